@@ -1,0 +1,1 @@
+"""The `fdsv` command. Commands import the library when they run, which keeps `--help` quick."""

@@ -1,0 +1,1 @@
+"""Tidy tables to LaTeX, HTML and figures. Nothing here computes a statistic."""

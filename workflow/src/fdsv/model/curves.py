@@ -1,0 +1,91 @@
+"""From prices to the curves R, Q and log Q, and from those to H, σ and Γ. Days are rows."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from fdsv.errors import FdsvError
+
+Array = NDArray[np.floating[Any]]
+
+
+def price_grid(prices: ArrayLike) -> Array:
+    """Check a user's prices: sessions × (m + 1), positive, and each day whole or wholly NaN."""
+    try:
+        grid = np.ascontiguousarray(prices, dtype=float)
+    except (TypeError, ValueError):
+        raise FdsvError(
+            "The prices must be one stock's numbers, with a row for each session: fdsv.load(path)[symbol]."
+        ) from None
+    if grid.ndim != 2 or grid.shape[1] < 2:
+        raise FdsvError(
+            f"The prices have shape {grid.shape}. Give a row for each session, "
+            "holding its open and the last price of each interval."
+        )
+    missing = np.isnan(grid)
+    partial = missing.any(axis=1) & ~missing.all(axis=1)
+    if partial.any():
+        raise FdsvError(
+            f"Row {partial.argmax()} of the prices is partly missing. Fill it within the day, "
+            "as fdsv.load does, or make the whole row NaN to mark the day unobserved."
+        )
+    invalid = ((grid <= 0) | np.isinf(grid)).any(axis=1)
+    if invalid.any():
+        raise FdsvError(
+            f"Row {invalid.argmax()} of the prices holds a value that is not positive and finite. "
+            "Give prices, not returns."
+        )
+    return grid
+
+
+def log_returns(prices: Array) -> Array:
+    """The m increments of each day's R."""
+    return np.diff(np.log(prices), axis=1)
+
+
+def quadratic_variation(returns: Array) -> Array:
+    """Q at t_1..t_m."""
+    return np.cumsum(np.square(returns), axis=1)
+
+
+def log_variation(returns: Array) -> Array:
+    """log Q at t_1..t_m, and NaN where the day is unobserved or its price has not moved yet."""
+    variation = quadratic_variation(returns)
+    variation[variation == 0] = np.nan
+    return np.log(variation, out=variation)
+
+
+def mean_curve(log_q: Array) -> Array:
+    """H: the mean over the days observed at each t, and NaN where there is none."""
+    observed = ~np.isnan(log_q)
+    with np.errstate(invalid="ignore"):
+        return np.where(observed, log_q, 0).sum(axis=0) / observed.sum(axis=0)
+
+
+def volatility_curve(G: Array) -> Array:
+    """σ in each interval. It is NaN where G falls, as it can when the observed days change with t."""
+    with np.errstate(invalid="ignore"):
+        return np.sqrt(np.diff(G, prepend=0) * len(G))
+
+
+def autocovariances(log_q: Array, max_lag: int) -> Array:
+    """Γ_h(t), as m × (max_lag + 1). A pair of days counts only where both are observed."""
+    n_days = len(log_q)
+    missing = np.isnan(log_q)
+    centred = np.where(missing, 0, log_q)
+    with np.errstate(invalid="ignore"):
+        centred -= centred.sum(axis=0) / (n_days - _count(missing))
+    centred[missing] = 0
+    gamma = np.empty((log_q.shape[1], max_lag + 1))
+    for lag in range(max_lag + 1):
+        early, late = slice(0, n_days - lag), slice(lag, n_days)
+        pairs = n_days - lag - _count(missing[early] | missing[late])
+        products = np.einsum("it,it->t", centred[early], centred[late])
+        gamma[:, lag] = products / np.where(pairs > 0, 4 * (pairs + lag), np.nan)
+    return gamma
+
+
+def _count(marks: NDArray[np.bool_]) -> NDArray[np.int64]:
+    # Few days have a mark, and summing those alone is several times faster.
+    return marks[marks.any(axis=1)].sum(axis=0)

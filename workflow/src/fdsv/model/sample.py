@@ -1,0 +1,80 @@
+"""One stock's returns, checked and reduced to what Procedures A, B and C need."""
+
+from functools import cached_property
+
+import numpy as np
+
+from fdsv.errors import FdsvError
+from fdsv.model import procedures
+from fdsv.model.asymptotics import innovation_kurtosis, standard_errors
+from fdsv.model.autoregression import toeplitz
+from fdsv.model.curves import Array, autocovariances, log_variation
+from fdsv.model.procedures import Estimate
+
+# A variance of log g below this is rounding error: every day has the same Q.
+_NEGLIGIBLE = 1e-18
+
+
+class Sample:
+    def __init__(self, returns: Array, order: int) -> None:
+        self.returns = returns
+        self.order = order
+        self.log_q = log_variation(returns)
+        self.n_days, self.intervals = returns.shape
+        self.observed = ~np.isnan(self.log_q[:, -1])
+        self.n_observed = int(self.observed.sum())
+        self._require_days()
+
+    @cached_property
+    def gamma(self) -> Array:
+        return autocovariances(self.log_q, self.order)
+
+    @cached_property
+    def n_left_out(self) -> int:
+        """How many points of Q, on days with prices, are zero and so have no logarithm."""
+        days_without_prices = int(np.isnan(self.returns[:, 0]).sum())
+        return int(np.count_nonzero(np.isnan(self.log_q))) - days_without_prices * self.intervals
+
+    @cached_property
+    def eta(self) -> float:
+        return float(innovation_kurtosis(self.log_q[:, -1], procedures.estimate(self.gamma, "A").phi))
+
+    def estimate(self, procedure: str, alpha_steps: int = 1, bias_correct: bool = False) -> Estimate:
+        if not 1 <= alpha_steps <= self.intervals:
+            raise FdsvError(
+                f"alpha_steps is {alpha_steps}, but a session has {self.intervals} intervals. "
+                f"Choose it from 1 to {self.intervals}."
+            )
+        if bias_correct and self.order != 1:
+            raise FdsvError("The bias correction exists for order 1 only. Drop bias_correct, or use order 1.")
+        if not self._usable[-1]:
+            raise FdsvError("Every day has the same variance, so there is no autoregression to estimate.")
+        if not self._usable[procedures.times_used(procedure, alpha_steps)].all():
+            first = int(np.flatnonzero(~self._usable)[-1]) + 2
+            raise FdsvError(
+                f"Too few days have moved before interval {first} for Procedure {procedure}. "
+                f"Set alpha_steps to {first} or more, or use Procedure A."
+            )
+        corrected_for = self.n_observed if bias_correct else None
+        return procedures.estimate(self.gamma, procedure, alpha_steps, corrected_for)
+
+    def standard_errors(self, estimate: Estimate) -> Array:
+        return standard_errors(estimate, self.eta, self.n_observed)
+
+    @cached_property
+    def _usable(self) -> Array:
+        """At which t the Yule-Walker equations have a solution."""
+        determinant = np.linalg.det(toeplitz(np.nan_to_num(self.gamma[:, :-1])))
+        return np.isfinite(self.gamma).all(axis=1) & (self.gamma[:, 0] > _NEGLIGIBLE) & (determinant != 0)
+
+    def _require_days(self) -> None:
+        if self.n_observed == 0 and not np.isnan(self.returns).all():
+            raise FdsvError("The prices are constant within every day, so there is no volatility to estimate.")
+        # Each of the p + 2 parameters, the mean included, should rest on at least two residuals.
+        needed = 2 * (self.order + 2)
+        runs = np.convolve(self.observed, np.ones(self.order + 1)) if self.n_days else np.zeros(0)
+        if np.count_nonzero(runs == self.order + 1) < needed:
+            raise FdsvError(
+                f"Too few days for order {self.order}: it needs {needed + self.order} in a row on which the "
+                f"price moves, and there are {self.n_observed} such days in all. Give more days or a lower order."
+            )

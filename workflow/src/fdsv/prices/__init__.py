@@ -1,0 +1,1 @@
+"""Files to clean daily price grids: formats, clocks, calendars and the five rules."""

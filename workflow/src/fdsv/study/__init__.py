@@ -1,0 +1,1 @@
+"""Many stocks or replications to tidy tables."""

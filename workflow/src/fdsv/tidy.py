@@ -1,0 +1,25 @@
+"""Tidy tables as CSV files, in which users' text stays text."""
+
+from pathlib import Path
+
+import pandas as pd
+
+# A spreadsheet would run a cell that starts like a formula, so it gets an apostrophe, which reading removes.
+_NEEDS_GUARD = r"^([=+\-@\t\r'])"
+_TEXT_COLUMNS = ("symbol", "file", "reason", "shape", "scenario", "procedure")
+
+
+def write_table(table: pd.DataFrame, path: Path) -> None:
+    guarded = {name: table[name].str.replace(_NEEDS_GUARD, r"'\1", regex=True) for name in _text(table)}
+    table.assign(**guarded).to_csv(path, index=False, float_format="%.10g", lineterminator="\n")
+
+
+def read_table(path: Path) -> pd.DataFrame:
+    """Only an empty cell is missing, so that `NA` and `007` are symbols like any other."""
+    types = dict.fromkeys(_TEXT_COLUMNS, "str")
+    table = pd.read_csv(path, dtype=types, keep_default_na=False, na_values=[""], low_memory=False)
+    return table.assign(**{name: table[name].str.removeprefix("'") for name in _text(table)})
+
+
+def _text(table: pd.DataFrame) -> list[str]:
+    return [name for name in table if pd.api.types.infer_dtype(table[name]) == "string"]
