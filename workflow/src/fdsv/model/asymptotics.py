@@ -16,8 +16,8 @@ def bartlett_matrix(phi: Array, sigma2: float, eta: float = 3) -> Array:
     decay = max(np.abs(np.roots([1, *-phi])).max(), 0.5)
     reach = order + int(np.log(1e-9) / np.log(decay))
     kappa = model_autocovariances(phi, sigma2, reach + 2 * order)
-    k, l, h = np.ix_(range(order + 1), range(order + 1), range(-reach, reach + 1))  # noqa: E741
-    terms = kappa[abs(h)] * kappa[abs(h - k + l)] + kappa[abs(h - k)] * kappa[abs(h + l)]
+    j, k, h = np.ogrid[: order + 1, : order + 1, -reach : reach + 1]
+    terms = kappa[abs(h)] * kappa[abs(h - j + k)] + kappa[abs(h - j)] * kappa[abs(h + k)]
     return (eta - 3) * np.outer(kappa[: order + 1], kappa[: order + 1]) + terms.sum(axis=-1)
 
 

@@ -37,7 +37,9 @@ def average(curves: Array) -> Array:
     return (curves.sum(axis=-2) - (curves[..., 0, :] + curves[..., -1, :]) / 2) / steps
 
 
-def estimate(gamma: Array, procedure: str, alpha_steps: int = 1, corrected_for: int | None = None) -> Estimate:
+def estimate(
+    gamma: Array, procedure: str, alpha_steps: int = 1, corrected_for: int | None = None
+) -> Estimate:
     """Apply a procedure. With `corrected_for` = N, also the order-1 bias correction for N days."""
     used = gamma[..., times_used(procedure, alpha_steps), :]
     mean_gamma = average(used)

@@ -3,6 +3,7 @@
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fdsv.errors import FdsvError
 from fdsv.model import procedures
@@ -62,19 +63,22 @@ class Sample:
         return standard_errors(estimate, self.eta, self.n_observed)
 
     @cached_property
-    def _usable(self) -> Array:
+    def _usable(self) -> NDArray[np.bool_]:
         """At which t the Yule-Walker equations have a solution."""
         determinant = np.linalg.det(toeplitz(np.nan_to_num(self.gamma[:, :-1])))
         return np.isfinite(self.gamma).all(axis=1) & (self.gamma[:, 0] > _NEGLIGIBLE) & (determinant != 0)
 
     def _require_days(self) -> None:
         if self.n_observed == 0 and not np.isnan(self.returns).all():
-            raise FdsvError("The prices are constant within every day, so there is no volatility to estimate.")
+            raise FdsvError(
+                "The prices are constant within every day, so there is no volatility to estimate."
+            )
         # Each of the p + 2 parameters, the mean included, should rest on at least two residuals.
         needed = 2 * (self.order + 2)
         runs = np.convolve(self.observed, np.ones(self.order + 1)) if self.n_days else np.zeros(0)
         if np.count_nonzero(runs == self.order + 1) < needed:
             raise FdsvError(
-                f"Too few days for order {self.order}: it needs {needed + self.order} in a row on which the "
-                f"price moves, and there are {self.n_observed} such days in all. Give more days or a lower order."
+                f"Too few days for order {self.order}: it needs {needed + self.order} in a row on which "
+                f"the price moves, and there are {self.n_observed} such days in all. "
+                "Give more days or a lower order."
             )
