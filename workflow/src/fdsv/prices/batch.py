@@ -1,0 +1,86 @@
+"""Reading a batch of files, each once, into a folder: their rows by symbol, and what each file shows."""
+
+import json
+from collections.abc import Iterable
+from contextlib import ExitStack
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from fdsv.errors import FdsvError
+from fdsv.prices.clocks.activity import Tally
+from fdsv.prices.clocks.settling import Evidence, gather
+from fdsv.prices.reading.containers import Source, explained, explained_each, sources
+from fdsv.prices.reading.intraday import IntradayReader
+from fdsv.prices.settings import PriceSettings
+from fdsv.prices.spill import SpillWriter
+
+
+@dataclass
+class FileRecord:
+    file: str
+    error: str = ""
+    rows: int = 0
+    form: str = ""
+    open: str = ""
+    notes: list[str] = field(default_factory=list)
+    # One bit for each symbol of the batch, in hexadecimal. A list would be huge with one file a day.
+    symbols: str = ""
+    evidence: Evidence | None = None
+
+    def symbol_numbers(self) -> np.ndarray:
+        return np.flatnonzero(np.unpackbits(np.frombuffer(bytes.fromhex(self.symbols), np.uint8)))
+
+
+def write_batch(files: Iterable[Path], settings: PriceSettings, folder: Path) -> None:
+    """A file that cannot be read is recorded with its cause."""
+    records: list[FileRecord] = []
+    with SpillWriter(folder) as spill:
+        for path in files:
+            with ExitStack() as cleanup:
+                try:
+                    tables = sources(Path(path), cleanup)
+                except FdsvError as error:
+                    records.append(FileRecord(str(path), str(error)))
+                    continue
+                for source in tables:
+                    records.append(_read(source, len(records), spill, settings))
+    _save(records, folder)
+
+
+def write_source(source: Source, settings: PriceSettings, folder: Path) -> None:
+    """A batch of one table that is not in a file."""
+    with SpillWriter(folder) as spill:
+        record = _read(source, 0, spill, settings)
+    _save([record], folder)
+
+
+def _save(records: list[FileRecord], folder: Path) -> None:
+    (folder / "files.json").write_text(json.dumps([asdict(record) for record in records]))
+
+
+def read_records(folder: Path) -> list[FileRecord]:
+    records = [FileRecord(**entry) for entry in json.loads((folder / "files.json").read_text())]
+    for record in records:
+        if isinstance(record.evidence, dict):
+            record.evidence = Evidence(**record.evidence)
+    return records
+
+
+def _read(source: Source, number: int, spill: SpillWriter, settings: PriceSettings) -> FileRecord:
+    tally, symbols = Tally(), set()
+    try:
+        with explained():
+            reader = IntradayReader(source.open(), source.name, settings)
+        # Only reading is explained. A failure to write is no fault of the file, and must stop the job.
+        for block in explained_each(reader.blocks()):
+            symbols.update(spill.add(number, block).tolist())
+            tally.add(block)
+        evidence = gather(tally.total(), reader.kind, reader.zoned, settings)
+    except FdsvError as error:
+        return FileRecord(str(source.name), str(error))
+    bits = np.packbits(np.bincount(list(symbols))).tobytes().hex()
+    return FileRecord(
+        str(source.name), "", reader.rows, reader.form, reader.open, reader.notes(), bits, evidence
+    )

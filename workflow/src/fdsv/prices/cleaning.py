@@ -1,0 +1,186 @@
+"""The article's five cleaning rules applied to one stock, and its row of the cleaning report."""
+
+from dataclasses import dataclass, field
+from math import ceil
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fdsv.prices import flags, rules
+from fdsv.prices.bars import Ledger
+from fdsv.prices.grid import Grid
+from fdsv.prices.rules import MAX_BAD_DAYS, Daily
+from fdsv.prices.settings import PriceSettings
+from fdsv.prices.units import DAY, MINUTE, Floats, Ints, as_date
+
+# Every row read meets exactly one of these fates.
+ROW_FATES = (
+    *("used", "outside_hours", "short_session", "no_price", "filler"),
+    *("duplicate", "conflicting", "voided", "unlisted"),
+)
+
+
+@dataclass
+class Counts:
+    adjusted_days: int = 0
+    missing_prices: int = 0
+    missing_share: float = 0.0
+    unobserved_days: int = 0
+    bad_prices: int = 0
+    bad_days: int = 0
+    short_sessions: int = 0
+    sessions_spanned: int = 0
+
+
+@dataclass
+class Stock:
+    symbol: str
+    ticker: str
+    sessions: NDArray[np.datetime64]
+    prices: Floats
+    clock: list[str]
+    rows: dict[str, int]
+    counts: Counts
+    reason: str = ""
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    flags: list[tuple[np.datetime64, str]] = field(default_factory=list)
+
+    @property
+    def kept(self) -> bool:
+        return not self.reason
+
+    @property
+    def report(self) -> dict[str, Any]:
+        first, last = (str(self.sessions[end]) if len(self.sessions) else "" for end in (0, -1))
+        return {
+            **{"symbol": self.symbol, "kept": self.kept, "reason": self.reason, "n_days": len(self.sessions)},
+            **vars(self.counts),
+            "flagged_days": len({date for date, _ in self.flags}),
+            **{f"rows_{fate}": self.rows.get(fate, 0) for fate in ("read", *ROW_FATES)},
+            **{"ticker": self.ticker, "first_date": first, "last_date": last},
+            "notes": " ".join([*self.warnings, *self.notes, *self._flag_note()]),
+        }
+
+    def _flag_note(self) -> list[str]:
+        shown = "; ".join(f"{date} ({text})" for date, text in self.flags[:3])
+        more = f"; and {len(self.flags) - 3} more" if len(self.flags) > 3 else ""
+        return [f"Flagged: {shown}{more}."] if shown else []
+
+
+def clean(
+    symbol: str, ticker: str, grid: Grid, daily: Daily | str, ledger: Ledger, settings: PriceSettings
+) -> Stock:
+    """`daily` is the stock's daily values, or the reason why there are none."""
+    counts = Counts(short_sessions=len(grid.spanned) - len(grid.sessions), sessions_spanned=len(grid.spanned))
+    dates = (grid.sessions.date // DAY).astype("datetime64[D]")
+    stock = Stock(symbol, ticker, dates, grid.prices, grid.clock, dict(ledger.rows), counts)
+    if isinstance(daily, str):
+        stock.notes.append(f"Rules 1 and 3 were skipped: {daily}.")
+    if grid.cut:
+        stock.notes.append(
+            f"The exchange changed its hours: {grid.cut} sessions are cut at {grid.clock[-1]}."
+        )
+    _flag_conflicts(stock, grid, ledger)
+    if not len(dates):
+        stock.reason = _why_empty(stock, settings)
+        return stock
+
+    prices = grid.prices
+    low, high = _extremes(prices)
+    gappy = np.flatnonzero(np.isnan(low))
+    part = prices[gappy]
+    low[gappy], high[gappy] = np.fmin.reduce(part, axis=1), np.fmax.reduce(part, axis=1)
+    observed = ~np.isnan(low)
+    counts.missing_prices = int(np.isnan(part).sum())
+    counts.missing_share = counts.missing_prices / prices.size
+    counts.unobserved_days = int((~observed).sum())
+    found = flags.stale_runs(prices, settings.interval_minutes * MINUTE)
+    if isinstance(daily, Daily):
+        gappy = np.union1d(gappy, _apply_daily(stock, daily, low, high))
+    rules.fill(prices, gappy)
+
+    found += flags.jumps(prices, grid.clock, low, high)
+    for start, length in flags.holes(observed):
+        found.append((start, f"start of a hole of {length} sessions"))
+        stock.warnings.append(
+            f"No prices for {length} sessions from {dates[start]}: what follows may be another company. "
+            "No lag crosses the hole."
+        )
+    stock.flags = sorted([*stock.flags, *((dates[day], text) for day, text in found)])
+    stock.reason = " ".join(_reasons(counts, int(observed.sum()), settings))
+    return stock
+
+
+def _extremes(prices: Floats) -> tuple[Floats, Floats]:
+    starts = np.arange(0, prices.size, prices.shape[1])
+    return np.minimum.reduceat(prices.ravel(), starts), np.maximum.reduceat(prices.ravel(), starts)
+
+
+def _apply_daily(stock: Stock, daily: Daily, low: Floats, high: Floats) -> Ints:
+    """Rules 1 and 3. Returns the days on which prices were removed."""
+    factors = rules.usable_factors(daily.factor)
+    power = rules.like_with_like(low, high, daily, factors)
+    scale = factors**power
+    days, stock.counts.bad_prices = rules.remove_bad_prices(
+        stock.prices, low, high, daily.low * scale, daily.high * scale
+    )
+    stock.counts.bad_days = len(days)
+    observed = ~np.isnan(low)
+    if unchecked := np.count_nonzero(observed & np.isnan(daily.low + daily.high)):
+        stock.notes.append(f"Rule 3 was skipped on {unchecked} days without a daily low and high.")
+    if np.isnan(daily.factor).all():
+        stock.notes.append("Rule 1 was skipped: the daily file has no price factor for this stock.")
+    elif power == -1:
+        stock.notes.append("Rule 1 was skipped: the prices are adjusted already.")
+    else:
+        stock.counts.adjusted_days = int(np.count_nonzero(observed & (factors != 1)))
+        if stock.counts.adjusted_days:
+            stock.prices /= factors[:, None]
+        if borrowed := np.count_nonzero(observed & np.isnan(daily.factor)):
+            stock.notes.append(f"{borrowed} days without a positive price factor took a neighbour's.")
+    return days
+
+
+def _flag_conflicts(stock: Stock, grid: Grid, ledger: Ledger) -> None:
+    times = np.concatenate([np.empty(0, np.int64), *ledger.conflicts])
+    if not len(times):
+        return
+    stock.warnings.append(f"{len(times)} bars have conflicting prices, and count as missing.")
+    sessions = grid.spanned
+    counts = np.searchsorted(np.sort(times), sessions.close) - np.searchsorted(np.sort(times), sessions.open)
+    for day in np.flatnonzero(counts):
+        stock.flags.append((as_date(sessions.date[day]), f"conflicting prices for {counts[day]} of its bars"))
+
+
+def _why_empty(stock: Stock, settings: PriceSettings) -> str:
+    fate = max(ROW_FATES, key=lambda fate: stock.rows.get(fate, 0))
+    causes = {
+        "outside_hours": f"lie outside the sessions of {settings.calendar}. Check `calendar` and `timezone`",
+        "short_session": "lie in short sessions, which rule 4 drops",
+        "conflicting": "conflict with another row of their time. If they are several stocks, name the "
+        "symbol's column in `columns`",
+        "unlisted": "lie outside the dates on which the daily file lists the ticker",
+    }
+    return f"No full session has a price: most rows {causes.get(fate, 'hold no usable price')}."
+
+
+def _reasons(counts: Counts, observed_days: int, settings: PriceSettings) -> list[str]:
+    reasons = []
+    if counts.missing_share > settings.max_missing:
+        reasons.append(
+            f"Rule 2: {counts.missing_share:.1%} of its prices are missing. "
+            f"Set `max_missing` to {ceil(counts.missing_share * 1000) / 1000:g} to keep it."
+        )
+    if counts.bad_days > MAX_BAD_DAYS * observed_days:
+        reasons.append(
+            f"Rule 3: prices lie outside the daily range on {counts.bad_days} of {observed_days} days. "
+            "Check that `daily` is for this stock and adjusted alike."
+        )
+    if counts.sessions_spanned < settings.min_sessions:
+        reasons.append(
+            f"Rule 5: it spans {counts.sessions_spanned} sessions, fewer than {settings.min_sessions}. "
+            f"Set `min_sessions` to {counts.sessions_spanned} to keep it."
+        )
+    return reasons

@@ -1,0 +1,84 @@
+"""When a file's stocks trade, and how much: the evidence on its clock. It grows with the span, not the rows."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from fdsv.prices.rows import Rows, join
+from fdsv.prices.units import HOUR, MINUTE, Floats, Ints
+
+# A larger move counts as this much, so that one bad print outweighs nothing.
+_LARGEST_MOVE = 0.02
+
+
+@dataclass(frozen=True)
+class Activity:
+    """Sorted, distinct times, with the `count` of rows, their `move` and perhaps their `volume` at each."""
+
+    rows: Rows
+
+    @classmethod
+    def of(cls, rows: Rows) -> "Activity":
+        filler = rows.filler()
+        traded = rows.values["close"] > 0
+        if filler is not None:
+            traded &= ~filler
+        rows = rows if traded.all() else rows[traded]
+        if "count" in rows.values:
+            # Trades are tallied by the minute, or their distinct times would be as many as their rows.
+            rows = Rows(rows.time // MINUTE * MINUTE, rows.values)
+        values = {"count": rows.values.get("count", np.broadcast_to(1.0, len(rows))), "move": _moves(rows)}
+        if "volume" in rows.values:
+            values["volume"] = np.nan_to_num(rows.values["volume"], posinf=0).clip(0)
+        return cls(_summed(Rows(rows.time, values)))
+
+    @property
+    def time(self) -> Ints:
+        return self.rows.time
+
+    def at(self, times: Ints) -> dict[str, Floats]:
+        """Each measure at exactly these times, and 0 where there is no row."""
+        index = np.searchsorted(self.time, times).clip(max=len(self.time) - 1)
+        found = self.time[index] == times
+        return {name: column[index] * found for name, column in self.rows.values.items()}
+
+
+class Tally:
+    """Adds up the blocks of a file. Merging only when the parts have doubled keeps the time linear."""
+
+    def __init__(self) -> None:
+        self._parts: list[Rows] = []
+
+    def add(self, rows: Rows) -> None:
+        self._parts.append(Activity.of(rows).rows)
+        if sum(map(len, self._parts)) > 2 * len(self._parts[0]):
+            self._parts = [self.total().rows]
+
+    def total(self) -> Activity:
+        return Activity(self._parts[0] if len(self._parts) == 1 else _summed(join(self._parts)))
+
+
+def _moves(rows: Rows) -> Floats:
+    close = rows.values["close"]
+    moves = np.divide(rows.values["open"] if "open" in rows.values else _earlier_close(rows), close)
+    moves -= 1
+    return np.minimum(np.abs(moves, out=moves), _LARGEST_MOVE, out=moves)
+
+
+def _earlier_close(rows: Rows) -> Floats:
+    """The close of the row before in time, in a file that runs either way."""
+    close, gaps = rows.values["close"], np.diff(rows.time)
+    earlier = close.copy()
+    forward = np.count_nonzero(gaps > 0) >= np.count_nonzero(gaps < 0)
+    near = (gaps > 0 if forward else gaps < 0) & (np.abs(gaps) <= HOUR)
+    later, sooner = (slice(1, None), slice(-1)) if forward else (slice(-1), slice(1, None))
+    earlier[later][near] = close[sooner][near]
+    return earlier
+
+
+def _summed(rows: Rows) -> Rows:
+    if (rows.time[1:] > rows.time[:-1]).all():
+        return rows
+    codes, times = pd.factorize(rows.time, sort=True)
+    return Rows(times, {name: np.bincount(codes, column) for name, column in rows.values.items()})

@@ -1,0 +1,103 @@
+"""How long a file's bars are, and whether each is stamped at its start or its end."""
+
+from dataclasses import astuple, dataclass
+
+import numpy as np
+
+from fdsv.prices.calendars import Schedule
+from fdsv.prices.clocks.activity import Activity
+from fdsv.prices.units import DAY, HOUR, MINUTE, SECOND, Floats, Ints
+
+_LEAST_DAYS_OF_MOVES = 15
+
+
+def bar_length(times: Ints) -> int:
+    """The longest step that nearly all gaps within a day are multiples of; 0 if no day has two times."""
+    stride = len(times) // 4001 + 1
+    gaps = times[1::stride] - times[:-1:stride]
+    gaps = gaps[gaps < 12 * HOUR]
+    if not len(gaps):
+        return 0
+    values, counts = np.unique(gaps, return_counts=True)
+    usual = max(int(values[counts.argmax()]) // SECOND, 1)
+    steps = np.arange(usual, 0, -1)
+    for step in steps[usual % steps == 0] * SECOND:
+        if counts[values % step == 0].sum() >= 0.95 * len(gaps):
+            return int(step)
+    return SECOND
+
+
+@dataclass(frozen=True)
+class Edges:
+    """Sums over days, which add up across files. The triples are for a bar before, at and after the open."""
+
+    days: Floats
+    volume: Floats
+    move: Floats
+    # Days with a bar stamped one step before the close, and at it.
+    closing: Floats
+    # Days whose first and last bars would be those of a round trading day, if stamped at the start; the end.
+    round_days: Floats
+
+    @classmethod
+    def of(cls, activity: Activity, sessions: Schedule, shift: Ints, length: int) -> "Edges":
+        opens, closes = sessions.open + shift, sessions.close + shift
+        opening = activity.at(opens[:, None] + length * np.arange(-1, 2))
+        closing = activity.at(closes[:, None] + length * np.arange(-1, 1))["count"]
+        days = np.count_nonzero(opening["count"], axis=0)
+        volume = _shares(opening["volume"]) if "volume" in opening else np.zeros(3)
+        round_days = _round_days(activity.time, opens, closes, length) if days[0] else np.zeros(2)
+        return cls(days, volume, _shares(opening["move"]), np.count_nonzero(closing, axis=0), round_days)
+
+    def __add__(self, other: "Edges") -> "Edges":
+        return Edges(*(np.add(*pair) for pair in zip(astuple(self), astuple(other), strict=True)))
+
+    def stamp(self, has_open: bool, samples: bool) -> str | None:
+        """The stamp, where the evidence leaves no doubt. `samples` are prices at instants, not closes."""
+        before, at, after = self.days
+        last, beyond = self.closing
+        if at <= 0.05 * after and after and beyond > 0.5 * last:
+            return "end"
+        if at and not before and beyond <= 0.05 * last:
+            return "start"
+        if at and not before and samples:
+            return "end"
+        if at > 0.5 * after and not before and has_open and (self.move[1] or not self.move[2]):
+            return "start"
+        # Closes alone show no move in a day's first bar, which would pass for a quiet bar before the open.
+        moves_tell = self.move.sum() >= _LEAST_DAYS_OF_MOVES and (has_open or before > 0.5 * at)
+        verdicts = {_jump(self.volume), _jump(self.move) if moves_tell else None} - {None}
+        if not verdicts:
+            starts, ends = self.round_days
+            verdicts = {name for name, n in (("start", starts), ("end", ends)) if n > 0.5 * after > 0}
+        if beyond <= 0.5 * last:
+            verdicts.discard("end")
+        return verdicts.pop() if len(verdicts) == 1 else None
+
+
+def _shares(measure: Floats) -> Floats:
+    total = measure.sum(axis=1)
+    return (1 / np.where(total > 0, total, np.inf)) @ measure
+
+
+def _jump(shares: Floats) -> str | None:
+    """Trading leaps in the session's first bar. Is that the bar stamped at the open, or the next?"""
+    before, at, after = shares
+    if at > 2 * before and at > 0.8 * after:
+        return "start"
+    if after > 2 * at and after * before >= at * at or after > 5 * at:
+        return "end"
+    return None
+
+
+def _round_days(times: Ints, opens: Ints, closes: Ints, length: int) -> Floats:
+    if length >= 30 * MINUTE:
+        return np.zeros(2)
+    margin = (DAY - (closes - opens)) // 2
+    low, high = np.searchsorted(times, [opens - margin, closes + margin])
+    first, last = times[low[high > low]], times[high[high > low] - 1]
+
+    def count(start: Ints, end: Ints) -> int:
+        return np.count_nonzero((start % (30 * MINUTE) == 0) & (end % (30 * MINUTE) == 0))
+
+    return np.array([count(first, last + length), count(first - length, last)])

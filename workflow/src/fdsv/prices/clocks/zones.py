@@ -1,0 +1,41 @@
+"""Time zones by name. A name may end in a shift: UTC-5, or America/New_York+7 for a broker's clock."""
+
+import re
+from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
+
+import numpy as np
+import pandas as pd
+
+from fdsv.errors import FdsvError
+from fdsv.prices.units import HOUR, MINUTE, Ints
+
+_SHIFTED = re.compile(r"(?!Etc/)(.*?)([+-])([01]?\d)(?::?([0-5]\d))?")
+
+
+def parse_zone(name: str) -> tuple[ZoneInfo, int]:
+    base, shift = name, 0
+    if match := _SHIFTED.fullmatch(name):
+        base = match[1] or "UTC"
+        shift = (int(match[3]) * HOUR + int(match[4] or 0) * MINUTE) * (-1 if match[2] == "-" else 1)
+    try:
+        return ZoneInfo("UTC" if base.upper() in ("UTC", "GMT") else base), shift
+    except (ZoneInfoNotFoundError, ValueError, OSError):
+        raise FdsvError(
+            f"there is no time zone {name!r}. Use a name such as UTC, America/New_York or UTC-5."
+        ) from None
+
+
+def offsets(name: str, utc: Ints) -> Ints:
+    """How far the zone's clocks are ahead of UTC at each of these times."""
+    zone, shift = parse_zone(name)
+    local = pd.DatetimeIndex(utc.view("M8[ns]"), tz="UTC").tz_convert(zone).tz_localize(None)
+    return local.asi8 - utc + shift
+
+
+def to_utc(name: str, local: Ints) -> Ints:
+    """An hour that comes twice when the clocks go back is taken as its second passing."""
+    if name == "UTC":
+        return local
+    zone, shift = parse_zone(name)
+    times = pd.DatetimeIndex((local - shift).view("M8[ns]"))
+    return times.tz_localize(zone, ambiguous=np.zeros(len(times), bool), nonexistent="shift_forward").asi8

@@ -1,0 +1,105 @@
+"""The daily file: lows, highs and price factors, by stock."""
+
+from collections.abc import Iterator
+from contextlib import ExitStack
+from pathlib import Path
+
+import numpy as np
+
+from fdsv.errors import FdsvError
+from fdsv.prices.calendars import schedule
+from fdsv.prices.clocks.zones import offsets
+from fdsv.prices.listings import SEPARATOR
+from fdsv.prices.reading.cells import CellReader, Labels
+from fdsv.prices.reading.containers import Source, explained_each, sources
+from fdsv.prices.reading.layout import find_layout
+from fdsv.prices.reading.naming import symbol_from
+from fdsv.prices.rows import Block, Rows
+from fdsv.prices.rules import Daily
+from fdsv.prices.settings import PriceSettings
+from fdsv.prices.sources import find_files
+from fdsv.prices.spill import SpillWriter
+from fdsv.prices.units import DAY, Floats, Ints, as_date
+
+_LABELS = ("permno", "symbol", "suffix", "trading_symbol")
+
+
+def write_daily(path: Path, settings: PriceSettings, folder: Path) -> None:
+    """Regroup the daily file by listing: a PERMNO with the names that it had for a time."""
+    try:
+        files = find_files(path)
+    except FdsvError:
+        raise FdsvError(f"There is no daily file at {path}. Check the setting `daily`.") from None
+    with SpillWriter(folder) as spill:
+        for file in files:
+            try:
+                with ExitStack() as cleanup:
+                    for source in sources(file, cleanup):
+                        for block in explained_each(_blocks(source, settings)):
+                            spill.add(0, block)
+            except FdsvError as error:
+                raise FdsvError(f"The daily file {file}: {error}") from None
+
+
+def _blocks(source: Source, settings: PriceSettings) -> Iterator[Block]:
+    table = source.open()
+    # The roles of intraday files alone would claim columns that mean something else here.
+    setting = {
+        role: name
+        for role, name in settings.columns.items()
+        if role not in ("time", "open", "close", "price")
+    }
+    layout = find_layout(table, setting)
+    for role in ("low", "high"):
+        if any(role not in roles for roles in layout.values.values()):
+            raise layout.lacks(role)
+    reader = CellReader(table, source.name, layout, settings)
+    ranges = [roles[role] for roles in layout.values.values() for role in ("low", "high")]
+    factors = [roles["factor"] for roles in layout.values.values() if "factor" in roles]
+    for cells in reader.read(_LABELS, ranges, factors):
+        dates = _dates(cells.time, bool(reader.parser.zoned), settings.calendar)
+        for stock, roles in layout.values.items():
+            labels = dict(cells.labels)
+            nothing = np.zeros(len(dates), np.int64)
+            if stock or not labels.keys() & {"symbol", "permno"}:
+                year = as_date(dates[0]).item().year
+                labels["symbol"] = Labels(
+                    [stock or symbol_from(source.name, range(year - 1, year + 2))], nothing
+                )
+            listing, *others = (labels.get(role, Labels([""], nothing)) for role in _LABELS)
+            for other in others:
+                listing = listing.joined(other, SEPARATOR, always=True)
+            # CRSP marks a quote, on a day without trades, by a minus sign.
+            values = {role: _positive(np.abs(cells.numbers[roles[role]])) for role in ("low", "high")}
+            if "factor" in roles:
+                values["factor"] = _positive(cells.numbers[roles["factor"]])
+            cells.refuse(
+                (values["low"] > 1.5 * values["high"]) & (values["high"] > 0),
+                "the low is far above the high. Mend it, or check `columns`",
+            )
+            yield Block(dates, values, listing.texts, listing.codes)
+
+
+def _dates(times: Ints, zoned: bool, calendar: str) -> Ints:
+    """A daily bar is stamped at midnight in UTC, or else at some time of the exchange's own day."""
+    if zoned:
+        times = np.where(times % DAY == 0, times, times + offsets(schedule(calendar).zone, times))
+    return times // DAY * DAY
+
+
+def _positive(numbers: Floats) -> Floats:
+    """Missing values are stored as 0, which packs better than NaN. CRSP's own are 0, or -66 to -99 in a factor."""
+    return np.where((numbers > 0) & (numbers < np.inf), numbers, 0)
+
+
+def on_sessions(rows: Rows, dates: Ints) -> Daily:
+    """CRSP repeats a date for each distribution on it. Repeats give the widest of their ranges."""
+    position = np.searchsorted(dates, rows.time)
+    found = np.append(dates, -1)[position] == rows.time
+    columns = {}
+    for role, combine in (("low", np.fmin), ("high", np.fmax), ("factor", np.fmax)):
+        columns[role] = np.full(len(dates), np.nan)
+        if role in rows.values:
+            known = found & (rows.values[role] > 0)
+            combine.at(columns[role], position[known], rows.values[role][known])
+    return Daily(**columns)

@@ -1,0 +1,1 @@
+"""Files -> rows of symbol, time and prices, whatever the container and the spelling."""

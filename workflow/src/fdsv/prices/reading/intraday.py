@@ -1,0 +1,145 @@
+"""One table of intraday prices, as blocks of rows."""
+
+import re
+from collections.abc import Iterator
+from pathlib import PurePath
+
+import numpy as np
+
+from fdsv.errors import FdsvError
+from fdsv.prices.reading import trades
+from fdsv.prices.reading.cells import CellReader, Cells, Labels
+from fdsv.prices.reading.layout import find_layout
+from fdsv.prices.reading.naming import symbol_from
+from fdsv.prices.reading.table import Table
+from fdsv.prices.rows import NO_PRICE, VOIDED, Block
+from fdsv.prices.settings import PriceSettings
+from fdsv.prices.units import MINUTE, SECOND, Floats, Ints, as_date
+
+_OPENS = {
+    "bars": "open of the session's first bar",
+    "closes": "close of the session's first bar",
+    "samples": "session's first price",
+    "trades": "session's first trade",
+}
+
+
+class IntradayReader:
+    """`kind`, `zoned` and the notes are known once the blocks have been read."""
+
+    def __init__(self, table: Table, name: PurePath, settings: PriceSettings) -> None:
+        self._name, self._settings = name, settings
+        self._layout = layout = find_layout(table, settings.columns)
+        self._cells = CellReader(table, name, layout, settings)
+        self._stocks: dict[str, dict[str, int]] = {}
+        for stock, roles in layout.values.items():
+            close = roles.get(
+                "price" if "price" in settings.columns else "close", roles.get("price", roles.get("close"))
+            )
+            if close is None:
+                raise layout.lacks("close")
+            self._stocks[stock] = {role: roles[role] for role in ("open", "volume") if role in roles} | {
+                "close": close
+            }
+            self._named_close = close == roles.get("close")
+            if "open" in roles and "adj" in layout.names[close].lower():
+                # An adjusted close and a raw open would put the adjustment into the first return.
+                del self._stocks[stock]["open"]
+        self._symbol = ""
+        self.kind = ""
+        self.rows = 0
+
+    @property
+    def zoned(self) -> bool:
+        named = self._layout.names[self._layout.day or 0]
+        in_utc = re.search(r"(?i)(?<![a-z])(utc|gmt)(?![a-z]| ?[+-])", named) and not self._settings.timezone
+        return bool(self._cells.parser.zoned or in_utc)
+
+    @property
+    def form(self) -> str:
+        """What files from one source have in common."""
+        return f"{self.kind} {self.zoned} {self._layout.names if len(self._stocks) == 1 else 'wide'}"
+
+    @property
+    def open(self) -> str:
+        return _OPENS[self.kind]
+
+    def notes(self) -> list[str]:
+        named = (
+            [f"Its path gave the symbol {self._symbol}."]
+            if self._symbol not in ("", self._name.name.partition(".")[0])
+            else []
+        )
+        return [*self._cells.notes(), *named]
+
+    def blocks(self) -> Iterator[Block]:
+        columns = [(role, number) for roles in self._stocks.values() for role, number in roles.items()]
+        prices = [number for role, number in columns if role != "volume"]
+        volumes = [number for role, number in columns if role == "volume"]
+        labels = [
+            "symbol" if "symbol" in self._layout.labels else "permno",
+            "suffix",
+            "correction",
+            "condition",
+        ]
+        for cells in self._cells.read(labels, prices, volumes):
+            for stock, roles in self._stocks.items():
+                self.rows += len(cells.time)
+                self.kind = self.kind or self._kind(cells, roles)
+                yield self._block(
+                    cells, stock, {role: cells.numbers[number] for role, number in roles.items()}
+                )
+        if not self.rows:
+            raise FdsvError("It has no rows.")
+
+    def _kind(self, cells: Cells, roles: dict[str, int]) -> str:
+        if "open" in roles and not np.isnan(cells.numbers[roles["open"]]).all():
+            return "bars"
+        beat = 5 * SECOND if self._named_close else MINUTE
+        off_beat = np.mean(_whole_minutes(cells.time) % beat != 0) > 0.1
+        if off_beat or cells.labels.keys() & {"correction", "condition"}:
+            return "trades"
+        return "closes" if self._named_close else "samples"
+
+    def _block(self, cells: Cells, stock: str, numbers: dict[str, Floats]) -> Block:
+        symbols = self._symbols(cells, stock)
+        close = numbers["close"]
+        if not _all_prices(close):
+            close = np.where((close > 0) & (close < np.inf), close, NO_PRICE)
+        if self.kind == "trades":
+            if (voided := trades.voided(cells.labels)) is not None:
+                close = np.where(voided, VOIDED, close)
+            block = Block(cells.time, {"close": close}, symbols.texts, symbols.codes)
+            return trades.thin(block, self._settings.interval_minutes)
+        values = {"close": close}
+        if self.kind == "bars":
+            opens = numbers["open"]
+            values["open"] = (
+                opens if _all_prices(opens) else np.where((opens > 0) & (opens < np.inf), opens, close)
+            )
+        if "volume" in numbers:
+            values["volume"] = numbers["volume"].clip(-1, 1e30).astype(np.float32)
+        return Block(_whole_minutes(cells.time), values, symbols.texts, symbols.codes)
+
+    def _symbols(self, cells: Cells, stock: str) -> Labels:
+        symbols = cells.labels.get("symbol") or cells.labels.get("permno")
+        if symbols is None or stock:
+            if not (stock or self._symbol):
+                first, last = (as_date(time).item().year for time in (cells.time.min(), cells.time.max()))
+                self._symbol = symbol_from(self._name, range(first - 1, last + 2))
+            return Labels([stock or self._symbol], np.broadcast_to(0, len(cells.time)))
+        if "" in symbols.texts:
+            cells.refuse(symbols.where([not text for text in symbols.texts]), "it has no symbol. Fill it in")
+        return symbols.joined(cells.labels["suffix"], ".") if "suffix" in cells.labels else symbols
+
+
+def _all_prices(numbers: Floats) -> bool:
+    return bool(numbers.min() > 0 and numbers.max() < np.inf)
+
+
+def _whole_minutes(times: Ints) -> Ints:
+    """Some vendors stamp a bar's last instant, 09:34:59.999, and spreadsheets miss a minute by rounding."""
+    past = (times[:100] + SECOND) % MINUTE
+    if (past == SECOND).all() or (past > 2 * SECOND).any() or np.ptp(times[:100]) < MINUTE:
+        return times
+    return (times + SECOND) // MINUTE * MINUTE

@@ -1,0 +1,79 @@
+"""Times written as numbers: since 1970 in any unit, as a spreadsheet's days, or as digits like 20240131093000."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fdsv.prices.reading.spelling import readings
+from fdsv.prices.reading.table import BadCell
+from fdsv.prices.units import DAY, HOUR, MINUTE, SECOND, Ints, Mask
+
+Numbers = NDArray[Any]
+
+_SPREADSHEET_1970 = 25569
+# The years 1900 to 2200.
+_EARLIEST, _LATEST = -25567 * DAY, 84006 * DAY
+_DAY_FRACTION, _SECONDS = -1, 0
+
+
+def _refuse(bad: Mask, numbers: Numbers) -> None:
+    if bad.any():
+        row = int(bad.argmax())
+        raise BadCell(row, f"{numbers[row]} is not a time like the others. Mend or remove the row")
+
+
+def scaled(numbers: Numbers, unit: int) -> Ints:
+    if not (numbers.min() >= _EARLIEST // unit and numbers.max() <= _LATEST // unit):
+        row = int(np.argmax(~((numbers >= _EARLIEST // unit) & (numbers <= _LATEST // unit))))
+        raise BadCell(row, "the time lies outside the years 1900 to 2200. Mend or remove the row")
+    if numbers.dtype.kind == "f":
+        # A double holds a time to within a microsecond.
+        return np.rint(numbers * (unit / 1000)).astype(np.int64) * 1000
+    return numbers if unit == 1 else numbers * unit
+
+
+def are_dates(numbers: Numbers) -> bool:
+    return bool(10**5 <= numbers[0] < 10**8 and (numbers % 1 == 0).all() and numbers.max() < 10**8)
+
+
+def moments(numbers: Numbers) -> tuple[Ints, bool]:
+    """The times, and whether they are in UTC."""
+    first = numbers[0]
+    _refuse(~np.isfinite(numbers), numbers)
+    if first < 10**5:
+        # Spreadsheets and the people who copy from them keep few decimals, so seconds are the limit.
+        return scaled(np.rint((numbers - _SPREADSHEET_1970) * 86400.0), SECOND), False
+    digits = str(int(first))
+    if len(digits) in (12, 14, 17) and "any" in readings(digits[:8]):
+        _refuse((numbers < 10 ** (len(digits) - 1)) | (numbers >= 10 ** len(digits)), numbers)
+        dates, clock = np.divmod(numbers.astype(np.int64), 10 ** (len(digits) - 8))
+        distinct, codes = np.unique(dates, return_inverse=True)
+        days = np.array([readings(str(date)).get("any", -1) for date in distinct])[codes]
+        _refuse(days == -1, numbers)
+        return days + clocks(clock, len(digits) - 8), False
+    unit = next((unit for unit in (SECOND, 10**6, 10**3) if first < _LATEST // unit), 1)
+    _refuse(numbers < 10**17 // unit, numbers)
+    return scaled(numbers, unit), True
+
+
+def clock_digits(numbers: Numbers) -> int:
+    """The digits in a time of day: 4 for HHMM, 6 for HHMMSS, more with fractions; or a code for other units."""
+    largest = np.nanmax(numbers)
+    if 0 < largest <= 1 and numbers.dtype.kind == "f":
+        return _DAY_FRACTION
+    digits = next((digits for digits in (4, 6, 9, 12) if largest <= 24 * 10 ** (digits - 2)), 15)
+    if digits == 6 and largest <= 86400 and ((numbers % 100 >= 60) | (numbers % 10000 >= 6000)).any():
+        return _SECONDS
+    return digits
+
+
+def clocks(numbers: Numbers, digits: int) -> Ints:
+    limit = {_DAY_FRACTION: 1, _SECONDS: 86400}.get(digits) or 24 * 10 ** (digits - 2)
+    _refuse(~((numbers >= 0) & (numbers <= limit)), numbers)
+    if digits in (_DAY_FRACTION, _SECONDS):
+        return scaled(np.rint(numbers * 86400) if digits == _DAY_FRACTION else numbers, SECOND)
+    hours, rest = np.divmod(scaled(numbers, 10 ** (15 - digits)), 10**4 * SECOND)
+    minutes, rest = np.divmod(rest, 100 * SECOND)
+    _refuse((minutes > 59) | (rest > MINUTE), numbers)
+    return hours * HOUR + minutes * MINUTE + rest

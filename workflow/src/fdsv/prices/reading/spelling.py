@@ -1,0 +1,99 @@
+"""The spellings of one date, time of day or zone."""
+
+import re
+from datetime import date
+from functools import lru_cache
+
+from fdsv.prices.units import DAY
+
+# These patterns serve both Python and pyarrow.
+CLOCK = (
+    r"(?P<hour>\d{1,2})[:h](?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,:](?P<fraction>\d{1,12}))?)?"
+    r"[^\w+-]*(?P<half>[AaPp]\.?[Mm]\.?)?\s*(?P<zone>(?:[A-Za-z+-][\w/:+\-\[\] ()]*)?)"
+)
+# A date, then a time with colons; or one without, if the date has eight digits.
+MOMENT = r"(?P<date>.{5,40}?)(?:,?\s+(?:at\s+|-\s+)?|[T_:-])(?P<clock>\d{1,2}[:h]\d\d.*)"
+COMPACT = r"^(\d{8}|\d{4}-\d\d-\d\d)[ T_-]+(\d\d)[.-]?(\d\d)[.-]?(\d\d)?([.,]\d+)?(Z|[+-]\d\d:?\d\d)?$"
+DOTTED = r"^(.{6,}\s\d{1,2})\.(\d\d)(?:\.(\d\d))?$"
+
+_MONTHS = (
+    "jan ene gen|feb fev fév|mar mär mrz|apr avr abr|may mai mag mei|jun juin giu|jul juil lug|"
+    "aug aoû aou ago|sep set|oct okt ott out|nov|dec dez déc dic"
+)
+_MONTH_OF = {name: number for number, names in enumerate(_MONTHS.split("|"), 1) for name in names.split()}
+_WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s*|(?<=\d)(st|nd|rd|th)\b")
+_DATE_PART = re.compile(r"\d+|[^\W\d_年月日]+")
+_EPOCH_DAY = date(1970, 1, 1).toordinal()
+
+# Short names that mean one thing only. CST, IST and BST each have several meanings.
+_ZONE_NAMES = {
+    **dict.fromkeys(("Z", "UTC", "GMT"), "UTC"),
+    **{"EST": "UTC-5", "EDT": "UTC-4", "CDT": "UTC-5", "MDT": "UTC-6", "PST": "UTC-8", "PDT": "UTC-7"},
+    **{"CET": "UTC+1", "CEST": "UTC+2", "JST": "UTC+9", "KST": "UTC+9", "HKT": "UTC+8", "SGT": "UTC+8"},
+    **{"ET": "America/New_York", "CT": "America/Chicago", "PT": "America/Los_Angeles"},
+}
+
+
+def zone_named(text: str) -> str:
+    """The end of a time, such as `GMT-0500` or `US/Eastern`, as `timezone` would spell it."""
+    offset = re.match(r"(?:GMT|UTC)?\s*([+-]\d\d?:?(?:\d\d)?)(?![\d:])", text)
+    return f"UTC{offset[1]}" if offset else _ZONE_NAMES.get(text.strip().upper(), text.strip())
+
+
+@lru_cache(maxsize=2**15)
+def readings(text: str) -> dict[str, int]:
+    """The time at which a date begins, under each order that makes it a date. `any` needs no order."""
+    parts = _DATE_PART.findall(_WEEKDAY.sub("", text.strip().lower()))
+    if len(parts) == 1 and parts[0].isdecimal() and len(digits := parts[0]) in (6, 8):
+        if len(digits) == 6:
+            return _valid({"any": (digits[:2], digits[2:4], digits[4:])})
+        first, second, year = digits[:2], digits[2:4], digits[4:]
+        year_first = _valid({"any": (digits[:4], digits[4:6], digits[6:])})
+        return year_first or _valid({"dmy": (year, second, first), "mdy": (year, first, second)})
+    if len(parts) != 3 or re.search(r"[:;|\t]", text):
+        return {}
+    words = [part for part in parts if not part.isdecimal()]
+    if words:
+        month = _MONTH_OF.get(words[0][:4]) or _MONTH_OF.get(words[0][:3])
+        if len(words) > 1 or not month:
+            return {}
+        day, year = (part for part in parts if part.isdecimal())
+        return _valid({"any": (day, str(month), year) if len(day) == 4 else (year, str(month), day)})
+    first, second, third = parts
+    if len(first) == 4:
+        return _valid({"any": (first, second, third)})
+    orders = {"dmy": (third, second, first), "mdy": (third, first, second)}
+    return _valid({**orders, "ymd": (first, second, third)} if len(third) <= 2 else orders)
+
+
+def _valid(orders: dict[str, tuple[str, str, str]]) -> dict[str, int]:
+    found = {}
+    for order, (year, month, day) in orders.items():
+        if len(year) not in (2, 4) or len(month) > 2 or len(day) > 2:
+            continue
+        number = int(year) + (0 if len(year) == 4 else 1900 if int(year) >= 70 else 2000)
+        try:
+            if 1900 <= number < 2200:
+                found[order] = (date(number, int(month), int(day)).toordinal() - _EPOCH_DAY) * DAY
+        except ValueError:
+            continue
+    return found
+
+
+def with_colons(text: str) -> str:
+    text = re.sub(COMPACT, lambda m: f"{m[1]} {m[2]}:{m[3]}:{m[4] or '00'}{m[5] or ''}{m[6] or ''}", text)
+    return re.sub(DOTTED, lambda m: f"{m[1]}:{m[2]}:{m[3] or '00'}", text)
+
+
+def kind_of(text: str) -> str | None:
+    """What a cell looks like: `zoned` or `moment` (a date with a time), `date`, `clock`, or a `number` for one."""
+    if not 4 <= len(text) <= 80:
+        return None
+    if re.fullmatch(r"\d{6}(\d{3,13})?(\.\d*)?|[2-6]\d{4}(\.\d+)?|\d\.\d+[eE]\+?(0?9|1\d)", text, re.ASCII):
+        return "number"
+    if re.fullmatch(CLOCK, text):
+        return "clock"
+    moment = re.fullmatch(MOMENT, text) or re.fullmatch(MOMENT, with_colons(text))
+    if moment and readings(moment["date"]) and (clock := re.fullmatch(CLOCK, moment["clock"])):
+        return "zoned" if clock["zone"] else "moment"
+    return "date" if readings(text) else None

@@ -1,0 +1,71 @@
+"""Rows as they pass from reading to cleaning.
+
+Intraday rows have `close`, and may have `open`, `volume` and, for thinned trades, `count`: the number of
+rows that each stands for. A close that is no price is one of the two codes below.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fdsv.prices.units import Floats, Ints, Mask
+
+NO_PRICE = 0.0
+VOIDED = -1.0
+
+
+@dataclass(frozen=True)
+class Rows:
+    time: Ints
+    values: dict[str, Floats]
+
+    def __len__(self) -> int:
+        return len(self.time)
+
+    def __getitem__(self, which: Mask | Ints | slice) -> "Rows":
+        return Rows(self.time[which], {name: column[which] for name, column in self.values.items()})
+
+    def count(self, which: Mask | None = None) -> int:
+        """How many rows of the files these stand for, or those of them that `which` marks."""
+        if "count" not in self.values:
+            return len(self) if which is None else int(np.count_nonzero(which))
+        counts = self.values["count"] if which is None else self.values["count"][which]
+        return int(counts.sum(dtype=np.float64))
+
+    def filler(self) -> Mask | None:
+        """Flat bars of no volume. Where no bar has volume, as for an index, there are none."""
+        volume, close = self.values.get("volume"), self.values["close"]
+        if volume is None or not (volume > 0).any():
+            return None
+        opens = self.values.get("open", close)
+        return (volume == 0) & ((opens == close) | np.isnan(opens))
+
+
+@dataclass(frozen=True)
+class Block(Rows):
+    """Some rows of one file. Each row's code is the position of its symbol in `symbols`."""
+
+    symbols: list[str]
+    codes: Ints
+
+
+def join_columns(parts: Sequence[dict[str, Floats]]) -> dict[str, Floats]:
+    """A column that a part lacks is NaN there, but for `count`, where a row stands for itself."""
+    if len(parts) == 1:
+        return parts[0]
+    lengths = [len(next(iter(part.values()))) for part in parts]
+    joined = {}
+    for name in sorted({name for part in parts for name in part}):
+        absent = 1.0 if name == "count" else np.nan
+        pairs = zip(parts, lengths, strict=True)
+        joined[name] = np.concatenate(
+            [part[name] if name in part else np.full(n, absent) for part, n in pairs]
+        )
+    return joined
+
+
+def join(parts: Sequence[Rows]) -> Rows:
+    if len(parts) == 1:
+        return parts[0]
+    return Rows(np.concatenate([part.time for part in parts]), join_columns([part.values for part in parts]))
