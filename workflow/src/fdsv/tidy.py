@@ -1,12 +1,15 @@
 """Tidy tables as CSV files, in which users' text stays text."""
 
+import json
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
 # A spreadsheet would run a cell that starts like a formula, so it gets an apostrophe, which reading removes.
 _NEEDS_GUARD = r"^([=+\-@\t\r'])"
-_TEXT_COLUMNS = ("symbol", "file", "reason", "shape", "scenario", "procedure")
+_TEXT_COLUMNS = ("symbol", "ticker", "file", "reason", "shape", "scenario", "procedure")
 
 
 def write_table(table: pd.DataFrame, path: Path) -> None:
@@ -23,3 +26,12 @@ def read_table(path: Path) -> pd.DataFrame:
 
 def _text(table: pd.DataFrame) -> list[str]:
     return [name for name in table if pd.api.types.infer_dtype(table[name]) == "string"]
+
+
+def write_facts(facts: Mapping[str, Any], path: Path) -> None:
+    """The few single values that go with a stage's tables, as JSON."""
+    path.write_text(json.dumps(facts, indent=2) + "\n")
+
+
+def read_facts(path: Path) -> dict[str, Any]:
+    return json.loads(path.read_text())

@@ -14,9 +14,10 @@ def bartlett_matrix(phi: Array, sigma2: float, eta: float = 3) -> Array:
     """V: N times the limiting covariance of the sample autocovariances at lags 0..p."""
     order = len(phi)
     decay = max(np.abs(np.roots([1, *-phi])).max(), 0.5)
-    reach = order + int(np.log(1e-9) / np.log(decay))
+    reach: int = order + int(np.log(1e-9) / np.log(decay))
     kappa = model_autocovariances(phi, sigma2, reach + 2 * order)
-    j, k, h = np.ogrid[: order + 1, : order + 1, -reach : reach + 1]
+    j, k = np.indices((order + 1, order + 1))[..., None]
+    h = np.arange(-reach, reach + 1)
     terms = kappa[abs(h)] * kappa[abs(h - j + k)] + kappa[abs(h - j)] * kappa[abs(h + k)]
     return (eta - 3) * np.outer(kappa[: order + 1], kappa[: order + 1]) + terms.sum(axis=-1)
 

@@ -1,0 +1,97 @@
+# Every setting of fdsv, at its default. The defaults are the article's study.
+
+# Intraday prices: a file, folder or glob, or a list of them.
+prices: null
+
+# Daily lows, highs and price factors. Cleaning rules 1 and 3 need them.
+daily: null
+
+# The exchange, by its name in exchange_calendars.
+calendar: XNYS
+
+# The zone of times that carry none, such as UTC. Inferred if not given.
+timezone: null
+
+# Whether a bar's time is its start or its end. Inferred if not given.
+stamp: null
+
+# The step of the intraday grid.
+interval_minutes: 5
+
+# Drop a stock with a larger share of its prices missing.
+max_missing: 0.05
+
+# Drop a stock that spans fewer sessions.
+min_sessions: 250
+
+# Unusual column names, as role: name. For example, {close: Schluss}.
+columns: {}
+
+# The folder for all that a run writes.
+results: results
+
+# The stock shown on its own. By default, the one with the most days.
+featured: null
+
+# How many jobs share the files, and the stocks. No result depends on it.
+shards: 4
+
+# The seed of every simulation.
+seed: 0
+
+# Replications in each simulation.
+replications: 1000
+
+# The synthetic market, which is used if no prices are given.
+market:
+  # How many stocks. The second to tenth have faults.
+  stocks: 36
+  # How many sessions, ending with 2021.
+  sessions: 1008
+
+# Procedures A, B and C on every stock.
+estimation:
+  # The order of the latent autoregression.
+  order: 1
+  # α in intervals, for the main tables.
+  alpha_steps: 1
+  # Further α. Those beyond the last interval are left out, with a note.
+  sensitivity_alpha_steps: [5, 20, 40]
+
+# The article's simulation grid.
+simulation:
+  # The coefficients of the latent autoregression.
+  phi: [0.55]
+  # Its innovation variance.
+  sigma2: 0.25
+  # The order to fit. By default, that of phi.
+  order: null
+  # Intervals in a day.
+  intervals: 78
+  # Sample sizes.
+  n_days: [100, 500, 1000, 2000]
+  # Volatility shapes: a built-in name, or a name with any of polynomial, sine, cosine and values, such as
+  # {name: ramp, values: [0.3, 0.1]}.
+  shapes: [flat, slope, sine, u_shape]
+  # α in intervals, for the main tables.
+  alpha_steps: 1
+  # Further α. Those beyond the last interval are left out, with a note.
+  sensitivity_alpha_steps: [5, 20, 40]
+  # The shape in the table of further α. By default u_shape, or else the last shape.
+  sensitivity_shape: null
+
+# The comparison with the published numbers.
+reproduction:
+  # Declare that the prices are the article's own and that the featured stock is Apple. Only then are the
+  # stock tables compared with the published ones.
+  article_data: false
+
+# Beyond the article: the split estimator and model checks.
+split:
+  # Run this stage.
+  enabled: true
+
+# Beyond the article: forecasts and their evaluation.
+forecasting:
+  # Run this stage.
+  enabled: true

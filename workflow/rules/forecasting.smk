@@ -1,0 +1,1 @@
+# Beyond the article: forecasts and their evaluation.

@@ -1,0 +1,1 @@
+"""The exhibits of the article, and of our comparison with it."""

@@ -1,0 +1,105 @@
+"""Tables and numbers as LaTeX. A table needs booktabs, and graphicx if it is very wide."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+
+from fdsv.exhibits.table import Block, Table
+from fdsv.exhibits.text import to_latex
+
+_LINES_A_PAGE = 46
+# Each size, with the width of a character in points.
+_SIZES = ((r"\small", 4.9), (r"\footnotesize", 4.5), (r"\scriptsize", 4.15))
+_TEXT_WIDTH = 440
+_COLUMN_GAP = 10
+
+
+def table_to_latex(table: Table, name: str, caption: str) -> str:
+    """A float labelled tab:NAME. A table too long for one page goes on in further floats."""
+    first, *further = _pages(table.blocks)
+    floats = [_float(table, first, rf"\caption{{{to_latex(caption)}}}\label{{tab:{name}}}")]
+    continued = r"\addtocounter{table}{-1}\caption[]{(continued)}"
+    return "".join(floats + [_float(table, page, continued) for page in further])
+
+
+def numbers_to_latex(numbers: Mapping[str, object]) -> str:
+    r"""Definitions for the paper's \val{KEY}, and for its \when{KEY}{..}{..} where a value is a bool."""
+    texts = {
+        key: str(value).lower() if isinstance(value, bool) else str(value) for key, value in numbers.items()
+    }
+    return "".join(f"\\setval{{{key}}}{{{to_latex(text)}}}\n" for key, text in texts.items())
+
+
+def _pages(blocks: Sequence[Block]) -> list[list[Block]]:
+    sections: list[list[Block]] = []
+    for block in blocks:
+        for start in range(0, max(len(block.rows), 1), _LINES_A_PAGE - 1):
+            part = replace(block, rows=block.rows[start : start + _LINES_A_PAGE - 1])
+            # Blocks without a title stay on the page of the title that they come under.
+            if sections and not part.title and _lines([*sections[-1], part]) <= _LINES_A_PAGE:
+                sections[-1].append(part)
+            else:
+                sections.append([part])
+    pages: list[list[Block]] = [[]]
+    for section in sections:
+        if _lines(pages[-1] + section) > _LINES_A_PAGE and pages[-1]:
+            pages.append([])
+        pages[-1] += section
+    return pages
+
+
+def _lines(blocks: Sequence[Block]) -> float:
+    return sum(len(block.rows) + bool(block.title) + 0.4 for block in blocks)
+
+
+def _float(table: Table, blocks: Sequence[Block], caption: str) -> str:
+    sizes = _SIZES[1:] if _lines(blocks) > 36 else _SIZES
+    size = next((size for size, character in sizes if _width(table, character) <= _TEXT_WIDTH), None)
+    tabular = "\n".join(_tabular(table, blocks))
+    lines = [
+        r"\begin{table}[htbp]",
+        r"\centering",
+        caption,
+        rf"\smallskip{size or _SIZES[-1][0]}\setlength{{\tabcolsep}}{{{_COLUMN_GAP // 2}pt}}",
+        tabular if size else f"\\resizebox{{\\linewidth}}{{!}}{{%\n{tabular}}}",
+    ]
+    if table.note:
+        lines.append(rf"\par\smallskip\parbox{{0.9\linewidth}}{{\footnotesize {to_latex(table.note)}}}")
+    return "\n".join([*lines, r"\end{table}", ""])
+
+
+def _width(table: Table, character: float) -> float:
+    rows = [table.columns, *(row for block in table.blocks for row in block.rows)]
+    widths = [max(map(len, column)) * character + _COLUMN_GAP for column in zip(*rows, strict=True)]
+    total, start = sum(widths[: table.ungrouped]), table.ungrouped
+    for title, span in table.groups:
+        total += max(sum(widths[start : start + span]), len(title) * character + _COLUMN_GAP)
+        start += span
+    return max([total, *(len(block.title) * character * 1.15 for block in table.blocks)])
+
+
+def _tabular(table: Table, blocks: Sequence[Block]) -> Iterator[str]:
+    count = len(table.columns)
+    yield rf"\begin{{tabular}}{{{'l' * table.labels}{'r' * (count - table.labels)}}}"
+    yield r"\toprule"
+    if table.groups:
+        spans = [rf"\multicolumn{{{span}}}{{c}}{{{to_latex(title)}}}" for title, span in table.groups]
+        yield " & ".join([""] * table.ungrouped + spans) + r" \\"
+        start = table.ungrouped
+        for title, span in table.groups:
+            if title:
+                yield rf"\cmidrule(lr){{{start + 1}-{start + span}}}"
+            start += span
+    yield _row(table.columns)
+    for block in blocks:
+        yield r"\midrule"
+        if block.title:
+            yield rf"\multicolumn{{{count}}}{{l}}{{\bfseries\boldmath {to_latex(block.title)}}} \\"
+        yield from map(_row, block.rows)
+    yield r"\bottomrule"
+    yield r"\end{tabular}"
+
+
+def _row(cells: Sequence[str]) -> str:
+    row = " & ".join(map(to_latex, cells)) + r" \\"
+    # A rule would take a leading parenthesis for its own option.
+    return f"{{}}{row}" if row.startswith("(") else row

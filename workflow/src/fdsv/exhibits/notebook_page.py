@@ -1,0 +1,32 @@
+"""An executed notebook as HTML. Formulas become MathML, so that no script has to be fetched."""
+
+from latex2mathml.converter import convert
+from nbconvert import HTMLExporter
+from nbconvert.filters.markdown_mistune import IPythonRenderer, MarkdownWithMath
+from nbformat import NotebookNode
+from pygments.formatters import HtmlFormatter
+
+from fdsv.exhibits.web import render_template
+
+
+class _MathRenderer(IPythonRenderer):
+    def inline_math(self, body: str) -> str:
+        return convert(body)
+
+    def block_math(self, body: str) -> str:
+        return convert(body, display="block")
+
+
+def notebook_to_html(notebook: NotebookNode, name: str) -> str:
+    markdown = MarkdownWithMath(_MathRenderer(escape=False, exclude_anchor_links=True))
+    exporter = HTMLExporter(template_name="basic", exclude_input_prompt=True, exclude_output_prompt=True)
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            cell.update(
+                cell_type="raw", source=markdown.render(cell.source), metadata={"raw_mimetype": "text/html"}
+            )
+    body, _ = exporter.from_notebook_node(notebook)
+    title = name.partition("_")[2].replace("_", " ").capitalize()
+    return render_template(
+        "notebook.html", title=title, body=body, code_style=HtmlFormatter().get_style_defs(".highlight")
+    )

@@ -1,0 +1,12 @@
+"""Read the daily file."""
+
+import json
+from pathlib import Path
+
+from fdsv.config.root import Config
+from fdsv.prices.store import write_daily
+
+
+def run(settings: Config, listing: Path, folder: Path) -> None:
+    (file,) = json.loads(listing.read_text())
+    write_daily(Path(file["path"]), settings, folder)

@@ -1,0 +1,67 @@
+"""Γ and H for every shape and sample size of one replication, from one set of draws.
+
+This is the fast twin of `curves.py`: single precision, with days contiguous. The smaller samples are
+the first days of the largest, so sums over a few stretches of days serve them all.
+"""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fdsv.model.curves import Array
+
+
+class Moments(NamedTuple):
+    """Shapes × sample sizes × m (× lags), and log Q(1) as shapes × days."""
+
+    H: Array
+    gamma: Array
+    final_log_q: Array
+
+
+def draw_noise(rng: np.random.Generator, intervals: int, n_days: int) -> Array:
+    """Standard normals as m × N, by Box-Muller, which NumPy vectorises better than its own sampler."""
+    pairs = (intervals + 1) // 2
+    words = rng.bit_generator.random_raw(pairs * n_days).view(np.uint32).reshape(2, pairs, n_days)
+    # 23 bits and a half keep each uniform strictly inside (0, 1), so that no draw is exactly zero.
+    noise = (words >> 9).view(np.int32).astype(np.float32)
+    noise += 0.5
+    radius = np.sqrt(-2 * np.log(noise[0] * 2.0**-23))
+    angle = noise[1] * (2 * np.pi * 2.0**-23)
+    np.cos(angle, out=noise[0])
+    np.sin(angle, out=noise[1])
+    noise *= radius
+    return noise.reshape(-1, n_days)[:intervals]
+
+
+def grid_moments(noise: Array, log_g: Array, variances: Array, sizes: Sequence[int], max_lag: int) -> Moments:
+    """`variances` holds the increments of each shape's G, and `sizes` ascend."""
+    squares = np.square(noise)
+    weights = variances.T.astype(np.float32)[:, :, None]
+    # Working with log Q - log G, which is near zero, spares the sums from cancellation.
+    log_G = np.log(variances.cumsum(axis=1)).T
+    x = weights * squares[:, None, :]
+    for step in range(1, len(x)):
+        x[step] += x[step - 1]
+    np.log(x, out=x)
+    x -= log_G.astype(np.float32)[:, :, None]
+    x += (2 * log_g).astype(np.float32)
+
+    n = np.array(sizes)
+    totals = _running_products(x, np.ones(x.shape[-1], np.float32), sizes, 0)
+    mean = totals / n
+    gamma = np.empty((*mean.shape, max_lag + 1))
+    for lag in range(max_lag + 1):
+        first = x[..., :lag].sum(axis=-1, keepdims=True)
+        last = x[..., n[:, None] - np.arange(1, lag + 1)].sum(axis=-1)
+        about_mean = mean * (2 * totals - first - last) - (n - lag) * mean**2
+        gamma[..., lag] = (_running_products(x, x, sizes, lag) - about_mean) / (4 * n)
+    return Moments(np.moveaxis(mean + log_G[:, :, None], 0, 2), np.moveaxis(gamma, 0, 2), x[-1].copy())
+
+
+def _running_products(late: Array, early: Array, sizes: Sequence[int], lag: int) -> Array:
+    """Σ late_i early_(i - lag) over the first n days, for each n in `sizes`."""
+    stretches = zip([lag, *sizes], sizes, strict=False)
+    sums = [np.vecdot(late[..., start:end], early[..., start - lag : end - lag]) for start, end in stretches]
+    return np.stack(sums, axis=-1).cumsum(axis=-1, dtype=float)

@@ -1,0 +1,119 @@
+"""The validated settings and the list of input files, as small files that jobs depend on.
+
+Jobs take these as inputs instead of Snakemake params. Params are compared with a record in the working
+directory, so a results folder that is reached from elsewhere would pass for up to date.
+"""
+
+import hashlib
+import json
+import sys
+import time
+import zlib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from fdsv.config.root import Config
+from fdsv.errors import FdsvError
+from fdsv.prices.sources import find_files
+
+_STAGING = Path(".snakemake", "fdsv")
+
+
+class Plan:
+    def __init__(self, values: Mapping[str, Any], list_inputs: bool = True) -> None:
+        """Cluster jobs load the Snakefile too; with `list_inputs` off they leave the data alone."""
+        self.config = Config.parse(values)
+        self.results = Path(self.config.results).expanduser()
+        self.work = self.results / "work"
+        self.megabytes = 0.0
+        self._documents: dict[str, Any] = {}
+        if list_inputs:
+            self._check()
+            self._list_inputs()
+
+    @classmethod
+    def or_exit(cls, values: Mapping[str, Any], list_inputs: bool) -> "Plan":
+        try:
+            return cls(values, list_inputs)
+        except FdsvError as error:
+            sys.exit(f"Error: {error}")
+
+    @property
+    def synthetic(self) -> bool:
+        return self.config.prices is None
+
+    def settings(self, name: str, *keys: str) -> Path:
+        """A file of the given top-level settings, which changes only when one of them does."""
+        self._documents[f"settings/{name}"] = self.config.model_dump(mode="json", include=set(keys))
+        return self.path(f"settings/{name}")
+
+    def path(self, document: str) -> Path:
+        return self.work / "plan" / f"{document}.json"
+
+    def stage(self, document: str) -> tuple[str, bool]:
+        """A file whose first line the document should hold, and whether it does already.
+
+        Only a job may copy it into the results, because a dry run must leave them as they are.
+        """
+        text = json.dumps(self._documents[document], sort_keys=True) + "\n"
+        staged = _STAGING / hashlib.sha256(f"{self.path(document)}{text}".encode()).hexdigest()[:16]
+        current = self.path(document).is_file() and self.path(document).read_text() == text
+        if not (current and staged.exists()):
+            staged.parent.mkdir(parents=True, exist_ok=True)
+            # The second line keeps Snakemake from dismissing the change by its checksum.
+            staged.write_text(f"{text}{time.time_ns()}\n")
+        return str(staged), current
+
+    def _check(self) -> None:
+        config = self.config
+        if set("{}<>\n") & set(config.results):
+            raise FdsvError("Setting `results`: Snakemake reserves { } < > in paths. Choose another folder.")
+        if self.results.exists() and not self.results.is_dir():
+            raise FdsvError(f"Setting `results`: {self.results} is a file. Name a folder.")
+        needs_prices = {
+            "daily": config.daily is not None,
+            "calendar": config.calendar != "XNYS",
+            "reproduction.article_data": config.reproduction.article_data,
+        }
+        for name, is_set in needs_prices.items():
+            if self.synthetic and is_set:
+                raise FdsvError(f"Setting `{name}` does not apply to the synthetic market. Set `prices` too.")
+
+    def _list_inputs(self) -> None:
+        config = self.config
+        if config.prices is None:
+            market = self.work.absolute() / "market"
+            files = [{"path": str(market / "prices" / name)} for name in config.market.file_names()]
+            self._documents["inputs/daily"] = [{"path": str(market / "daily.csv")}]
+            return self._batch(files)
+        paths = find_files(config.prices, config.daily)
+        results = self.results.absolute()
+        if any(path.is_relative_to(results) for path in paths):
+            raise FdsvError(
+                f"Setting `results`: {self.results} holds files that `prices` would read. Keep the two apart."
+            )
+        if config.daily is not None:
+            daily = Path(config.daily).expanduser().absolute()
+            if not daily.is_file():
+                raise FdsvError(f"Setting `daily`: there is no file {config.daily}. Check the path.")
+            self._documents["inputs/daily"] = [_describe(daily)]
+        described = [_describe(path) for path in paths]
+        self.megabytes = sum(file["bytes"] for file in described) / 1e6
+        return self._batch(described)
+
+    def _batch(self, files: list[dict[str, Any]]) -> None:
+        batches: list[list[dict[str, Any]]] = [[] for _ in range(self.config.shards)]
+        for file in files:
+            # By hash, so that adding or removing a file leaves the other batches as they are.
+            batches[zlib.crc32(file["path"].encode(errors="replace")) % len(batches)].append(file)
+        self._documents |= {f"inputs/{index}": batch for index, batch in enumerate(batches)}
+
+
+def _describe(path: Path) -> dict[str, Any]:
+    try:
+        status = path.stat()
+    except OSError:
+        # Reading will name the file and the cause, and go on with the rest.
+        return {"path": str(path), "bytes": 0}
+    return {"path": str(path), "bytes": status.st_size, "modified": status.st_mtime_ns}

@@ -1,0 +1,61 @@
+"""From replications to `simulation.csv`."""
+
+from collections.abc import Iterator
+from itertools import product
+
+import numpy as np
+import pandas as pd
+
+from fdsv.config.simulation import SimulationSettings
+from fdsv.model import procedures
+from fdsv.model.asymptotics import normal_quantile
+from fdsv.model.autoregression import model_autocovariances
+from fdsv.model.curves import Array
+from fdsv.study.monte_carlo import Figure, mean, root_mean
+from fdsv.study.simulation import Replications, integral, shape_variances, variants
+
+_KEYS = ["shape", "n_days", "procedure", "alpha_steps", "bias_corrected", "parameter", "statistic"]
+
+
+def true_values(grid: SimulationSettings) -> Array:
+    """What Yule-Walker aims at: the true parameters, or at a lower order the best predictor of that order."""
+    kappa = model_autocovariances(np.array(grid.phi), grid.sigma2, grid.fitted_order)
+    return procedures.estimate(kappa[None], "A").values
+
+
+def summarise(grid: SimulationSettings, replications: Replications) -> pd.DataFrame:
+    rows = []
+    deviations = replications.estimates - true_values(grid)
+    parameters = procedures.parameter_names(grid.fitted_order)
+    squared_norms = integral(shape_variances(grid).cumsum(axis=1) ** 2)
+    for (i, shape), (j, n_days) in product(enumerate(grid.shape_names), enumerate(grid.n_days)):
+        for (k, variant), (p, parameter) in product(enumerate(variants(grid)), enumerate(parameters)):
+            figures = _figures(deviations[:, i, j, k, p], replications.standard_errors[:, i, j, k, p], n_days)
+            rows += [(shape, n_days, *variant, parameter, name, *figure) for name, figure in figures]
+        gap, squared_gap = replications.G_errors[:, i, j].T
+        of_G = {
+            "bias": mean(gap),
+            "rmse": root_mean(squared_gap),
+            "fre": root_mean(squared_gap / squared_norms[i]),
+        }
+        rows += [(shape, n_days, None, None, False, "G", name, *figure) for name, figure in of_G.items()]
+    return pd.DataFrame(rows, columns=[*_KEYS, *Figure._fields])
+
+
+def shape_curves(grid: SimulationSettings, points: int = 390) -> pd.DataFrame:
+    """σ, H and G of each shape, finely enough to draw."""
+    t = np.arange(points + 1) / points
+    frames = []
+    for settings in grid.shapes:
+        G = settings.shape().variances(points).cumsum()
+        curves = {"sigma": settings.shape().sigma(t), "H": np.r_[np.nan, np.log(G)], "G": np.r_[0, G]}
+        frames.append(pd.DataFrame({"shape": settings.name, "t": t, **curves}))
+    return pd.concat(frames)
+
+
+def _figures(deviations: Array, errors: Array, n_days: int) -> Iterator[tuple[str, Figure]]:
+    yield "bias", mean(deviations)
+    yield "rmse", root_mean(deviations**2)
+    yield "n_variance", mean(n_days * (deviations - deviations.mean()) ** 2 / (1 - 1 / len(deviations)))
+    if not np.isnan(errors).all():
+        yield "coverage", mean(np.abs(deviations) <= normal_quantile(0.95) * errors)
