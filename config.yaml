@@ -24,8 +24,14 @@ max_missing: 0.05
 # Drop a stock that spans fewer sessions.
 min_sessions: 250
 
-# Unusual column names, as role: name. For example, {close: Schluss}.
+# Unusual columns, as role: name or number. For example, {close: Schluss}.
 columns: {}
+
+# The order of day, month and year in dates like 01/02/24. Inferred if not given.
+date_order: null
+
+# The decimal mark in prices like 1,234. Inferred if not given.
+decimal: null
 
 # The folder for all that a run writes.
 results: results

@@ -1,5 +1,6 @@
-"""File operations that the standard library splits between files and folders."""
+"""Operations on paths that the standard library lacks."""
 
+import os
 import shutil
 from pathlib import Path
 
@@ -9,3 +10,9 @@ def remove(path: Path) -> None:
         shutil.rmtree(path)
     else:
         path.unlink(missing_ok=True)
+
+
+def short_names(paths: list[str]) -> list[str]:
+    """Without the folder that the files share, which is particular to one machine."""
+    root = os.path.commonpath([Path(path).parent for path in paths]) if paths else ""
+    return [Path(path).relative_to(root).as_posix() for path in paths]

@@ -1,11 +1,11 @@
 """Where a results folder came from: its input files, and the jobs that made it."""
 
 import hashlib
-import os
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
+from fdsv.paths import short_names
 from fdsv.tidy import read_facts
 
 
@@ -19,9 +19,7 @@ def checksum(path: Path) -> str | None:
 
 
 def by_short_name(checksums: dict[str, str | None]) -> dict[str, str | None]:
-    """Without the folder that the files share, which is particular to one machine."""
-    root = os.path.commonpath([Path(path).parent for path in checksums]) if checksums else ""
-    return {Path(path).relative_to(root).as_posix(): checksums[path] for path in sorted(checksums)}
+    return dict(sorted(zip(short_names(list(checksums)), checksums.values(), strict=True)))
 
 
 def jobs_behind(results: Path, names: Iterable[str]) -> list[dict[str, Any]]:

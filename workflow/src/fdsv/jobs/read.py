@@ -5,7 +5,7 @@ from pathlib import Path
 
 from fdsv.config.root import Config
 from fdsv.jobs.progress import tracked
-from fdsv.prices.store import write_batch
+from fdsv.prices.batch import write_batch
 
 
 def run(settings: Config, listing: Path, folder: Path, batch: str) -> None:

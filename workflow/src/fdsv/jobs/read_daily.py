@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 from fdsv.config.root import Config
-from fdsv.prices.store import write_daily
+from fdsv.prices.daily import write_daily
 
 
 def run(settings: Config, listing: Path, folder: Path) -> None:

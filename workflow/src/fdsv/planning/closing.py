@@ -3,7 +3,7 @@
 import json
 from pathlib import Path
 
-_MOST_FILES = 10
+_SHOWN = 5
 
 
 def closing_lines(results: Path) -> str:
@@ -14,10 +14,8 @@ def closing_lines(results: Path) -> str:
         lines.append(
             f"Fitted {dataset['kept']} of {dataset['stocks']} {kind}; see {results / 'cleaning.csv'}."
         )
-        unreadable = dataset["unreadable"]
-        lines += [f"Could not read {file}: {unreadable[file]}" for file in list(unreadable)[:_MOST_FILES]]
-        if len(unreadable) > _MOST_FILES:
-            lines.append(f"{len(unreadable) - _MOST_FILES} more unreadable files are in that report.")
+        lines += _first_few([f"Warning: {warning}" for warning in dataset["warnings"]])
+        lines += _first_few([f"Could not read {file}: {why}" for file, why in dataset["unreadable"].items()])
     if (results / "paper.pdf").exists():
         lines.append(f"The paper is {results / 'paper.pdf'}.")
     elif (results / "paper_source").exists():
@@ -36,3 +34,8 @@ def failure_lines(results: Path, since: float) -> str:
     causes = (log.read_text(errors="replace").partition("fdsv failed: ")[2].strip() for log in logs)
     lines = [f"Error: {cause}" for cause in dict.fromkeys(causes) if cause]
     return "\n".join([*lines, f"The logs are in {results / 'logs'}. The same command resumes the run."])
+
+
+def _first_few(lines: list[str]) -> list[str]:
+    rest = [f"And {len(lines) - _SHOWN} more like these, in the cleaning report."]
+    return lines if len(lines) <= _SHOWN else lines[:_SHOWN] + rest

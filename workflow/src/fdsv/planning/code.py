@@ -18,7 +18,6 @@ def source_files(*modules: str) -> list[str]:
 @cache
 def _import_graph() -> grimp.ImportGraph:
     graph = grimp.build_graph("fdsv", cache_dir=None, exclude_type_checking_imports=True)
-    # A job depends on the values of its own settings, not on every stage's definitions or exports.
+    # A job depends on the values of its own settings, not on every stage's definitions.
     graph.remove_module("fdsv.config.root")
-    graph.remove_module("fdsv")
     return graph

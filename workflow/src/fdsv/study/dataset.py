@@ -7,6 +7,7 @@ import pandas as pd
 
 from fdsv.config.root import Config
 from fdsv.errors import FdsvError
+from fdsv.paths import short_names
 
 _REASONS_SHOWN = 5
 
@@ -16,6 +17,10 @@ def gather(shards: Iterable[pd.DataFrame]) -> pd.DataFrame:
     parts = list(shards)
     filled = [part for part in parts if len(part)]
     return pd.concat(filled).sort_values("symbol", kind="stable", ignore_index=True) if filled else parts[0]
+
+
+def with_short_names(files: pd.DataFrame) -> pd.DataFrame:
+    return files.assign(file=short_names(files["file"].tolist()))
 
 
 def with_unreadable_files(stocks: pd.DataFrame, files: pd.DataFrame) -> pd.DataFrame:
@@ -37,15 +42,19 @@ def require_stocks(report: pd.DataFrame) -> None:
         raise FdsvError("\n".join(["No stock is left to fit.", *lines]))
 
 
-def describe_dataset(stocks: pd.DataFrame, files: pd.DataFrame, settings: Config) -> dict[str, Any]:
+def describe_dataset(
+    stocks: pd.DataFrame, files: pd.DataFrame, warnings: pd.DataFrame, settings: Config
+) -> dict[str, Any]:
     days = stocks.loc[stocks["kept"], "n_days"]
     failed = files[files["error"] != ""]
+    warned = [*files.loc[files["warning"] != "", ["file", "warning"]].to_numpy(), *warnings.to_numpy()]
     return {
         "synthetic": settings.prices is None,
         "article_data": settings.reproduction.article_data,
         "has_daily": settings.prices is None or settings.daily is not None,
         "files": len(files),
         "unreadable": dict(zip(failed["file"], failed["error"], strict=True)),
+        "warnings": [f"{name}: {warning}" for name, warning in warned],
         "stocks": len(stocks),
         "kept": len(days),
         "fewest_days": int(days.min()),

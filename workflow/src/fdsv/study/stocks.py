@@ -13,8 +13,8 @@ from fdsv.study.estimates import EstimateRow, article_rows
 
 
 def estimate_stocks(stocks: Iterable[Stock], settings: EstimationSettings) -> dict[str, pd.DataFrame]:
-    """The cleaning, flags and estimates tables. A stock that cannot be fitted is listed with its reason."""
-    cleaning, flags = [], []
+    """Four tables, by name. A stock that cannot be fitted is listed with its reason."""
+    cleaning, flags, warnings = [], [], []
     estimates: list[EstimateRow] = []
     for stock in stocks:
         report = {**stock.report, "zero_q_left_out": 0}
@@ -29,7 +29,9 @@ def estimate_stocks(stocks: Iterable[Stock], settings: EstimationSettings) -> di
                 report |= {"kept": False, "reason": f"cannot be fitted: {error}"}
         cleaning.append(report)
         flags += [(stock.symbol, str(date), flag) for date, flag in stock.flags]
+        warnings += [(stock.symbol, warning) for warning in stock.warnings]
     return {
+        "warnings": pd.DataFrame(warnings, columns=["symbol", "warning"]),
         "cleaning": pd.DataFrame(cleaning),
         "flags": pd.DataFrame(flags, columns=["symbol", "date", "flag"]),
         "estimates": pd.DataFrame(estimates, columns=list(EstimateRow._fields)),

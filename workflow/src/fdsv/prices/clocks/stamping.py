@@ -85,7 +85,7 @@ def _jump(shares: Floats) -> str | None:
     before, at, after = shares
     if at > 2 * before and at > 0.8 * after:
         return "start"
-    if after > 2 * at and after * before >= at * at or after > 5 * at:
+    if (after > 2 * at and after * before >= at * at) or after > 5 * at:
         return "end"
     return None
 

@@ -127,7 +127,8 @@ def _time_columns(
     order = [
         n
         for n in order
-        if columns[n] and (timely[n] or n in given or not roles[n] or n == 0 or kinds[n] in ("zoned", "moment"))
+        if columns[n]
+        and (timely[n] or n in given or not roles[n] or n == 0 or kinds[n] in ("zoned", "moment"))
     ]
     # A bare number is a time only if its name or its place says so.
     words = next(

@@ -38,8 +38,8 @@ def symbol_from(path: PurePath, years: range) -> str:
         rest = re.sub(rf"^(?:{word}[ _.-]*)+", "", name) if not name.isalpha() or name.islower() else name
         if (
             not rest
-            or re.fullmatch(r"(?i)part-.*|sheet\d+|[0-9a-f]{32}-\d+|\d_?\d?", rest)
-            and re.search(year, str(path.parent))
+            or (re.fullmatch(r"(?i)part-.*|sheet\d+|[0-9a-f]{32}-\d+|\d_?\d?", rest)
+            and re.search(year, str(path.parent)))
         ):
             continue
         symbol = re.split(rf", \d+|[ _.,-]+{word}", rest, maxsplit=1)[0]
