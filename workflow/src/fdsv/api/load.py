@@ -7,7 +7,7 @@ import warnings
 import weakref
 from collections.abc import Sequence
 from pathlib import Path, PurePath
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 
@@ -20,7 +20,7 @@ from fdsv.prices.settings import PriceSettings
 from fdsv.prices.sources import find_files
 from fdsv.prices.store import Store, open_store, write_batch, write_daily
 
-Prices = str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | pd.DataFrame
+Prices: TypeAlias = str | os.PathLike[str] | Sequence[str | os.PathLike[str]] | pd.DataFrame
 
 
 def load(path: Prices | None = None, **settings: Any) -> Market:

@@ -1,4 +1,4 @@
-"""One stock's rows from all its files, as one sorted series of prices in which every time is a bar's start."""
+"""One stock's rows from all its files, as one sorted series in which every time is a bar's start."""
 
 from collections import Counter
 from collections.abc import Sequence
@@ -31,7 +31,7 @@ class Ledger:
 def on_one_clock(
     runs: Runs, clocks: Sequence[Clock], clock_of: Ints, calendar: Schedule
 ) -> list[tuple[int, Rows]]:
-    """The rows in UTC, with their bar length. `clock_of` numbers each source's clock, or is -1 if it failed."""
+    """The rows in UTC, with their bar length. `clock_of` numbers each source's clock, or is -1 for none."""
     parts = []
     numbers = clock_of[runs.source]
     for number in np.unique(numbers[numbers >= 0]):
@@ -53,7 +53,7 @@ def on_one_clock(
 
 
 def merge(parts: Sequence[tuple[int, Rows]], ledger: Ledger) -> Rows:
-    """Sort the rows, less those without a price and the repeats. Finer bars replace the coarser they overlap."""
+    """Sort the rows, less repeats and those without a price. Finer bars replace coarser ones."""
     merged = None
     for length in sorted({length for length, _ in parts}):
         rows = _priced(join([rows for own, rows in parts if own == length]), ledger)

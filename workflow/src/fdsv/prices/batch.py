@@ -25,6 +25,7 @@ class FileRecord:
     form: str = ""
     open: str = ""
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     # One bit for each symbol of the batch, in hexadecimal. A list would be huge with one file a day.
     symbols: str = ""
     evidence: Evidence | None = None
@@ -82,5 +83,13 @@ def _read(source: Source, number: int, spill: SpillWriter, settings: PriceSettin
         return FileRecord(str(source.name), str(error))
     bits = np.packbits(np.bincount(list(symbols))).tobytes().hex()
     return FileRecord(
-        str(source.name), "", reader.rows, reader.form, reader.open, reader.notes(), bits, evidence
+        str(source.name),
+        "",
+        reader.rows,
+        reader.form,
+        reader.open,
+        reader.notes(),
+        reader.warnings,
+        bits,
+        evidence,
     )

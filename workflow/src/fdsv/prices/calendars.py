@@ -1,8 +1,9 @@
 """The sessions of an exchange, and the grid of times within them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import cache
+from math import gcd
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -34,8 +35,8 @@ class Schedule:
         return len(self.date)
 
     def __getitem__(self, which: slice | Mask | Ints) -> "Schedule":
-        arrays = (self.date, self.open, self.pause, self.resume, self.close, self.short)
-        return Schedule(self.name, self.zone, *(array[which] for array in arrays))
+        arrays = {name: value[which] for name, value in vars(self).items() if not isinstance(value, str)}
+        return replace(self, **arrays)
 
     @property
     def length(self) -> Ints:
@@ -107,7 +108,7 @@ def check_interval(calendar: str, interval_minutes: int) -> None:
     sessions = schedule(calendar)
     latest = sessions[~sessions.short][-250:]
     parts = (latest.pause - latest.open, latest.close - latest.resume)
-    whole = int(np.gcd(*(int(np.quantile(part, 0.5, method="lower")) for part in parts))) // MINUTE
+    whole = gcd(*(int(np.quantile(part, 0.5, method="lower")) for part in parts)) // MINUTE
     if whole % interval_minutes:
         choices = ", ".join(str(n) for n in range(1, whole + 1) if whole % n == 0)
         raise FdsvError(
@@ -119,7 +120,7 @@ def check_interval(calendar: str, interval_minutes: int) -> None:
 def next_sessions(calendar: str, after: Any, count: int, interval_minutes: int) -> list[Session]:
     """The `count` sessions after the date `after`, each with the clock labels of its own grid."""
     sessions, step = schedule(calendar), interval_minutes * MINUTE
-    day = np.datetime64(pd.Timestamp(after).date(), "ns").astype(np.int64)
+    day = pd.Timestamp(pd.Timestamp(after).date()).value
     first = int(np.searchsorted(sessions.date, day, side="right"))
     if first + count > len(sessions):
         raise FdsvError(

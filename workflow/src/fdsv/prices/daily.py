@@ -13,13 +13,13 @@ from fdsv.prices.listings import SEPARATOR
 from fdsv.prices.reading.cells import CellReader, Labels
 from fdsv.prices.reading.containers import Source, explained_each, sources
 from fdsv.prices.reading.layout import find_layout
-from fdsv.prices.reading.naming import symbol_from
+from fdsv.prices.reading.naming import symbol_from, years_around
 from fdsv.prices.rows import Block, Rows
 from fdsv.prices.rules import Daily
 from fdsv.prices.settings import PriceSettings
 from fdsv.prices.sources import find_files
 from fdsv.prices.spill import SpillWriter
-from fdsv.prices.units import DAY, Floats, Ints, as_date
+from fdsv.prices.units import DAY, Floats, Ints
 
 _LABELS = ("permno", "symbol", "suffix", "trading_symbol")
 
@@ -62,10 +62,8 @@ def _blocks(source: Source, settings: PriceSettings) -> Iterator[Block]:
             labels = dict(cells.labels)
             nothing = np.zeros(len(dates), np.int64)
             if stock or not labels.keys() & {"symbol", "permno"}:
-                year = as_date(dates[0]).item().year
-                labels["symbol"] = Labels(
-                    [stock or symbol_from(source.name, range(year - 1, year + 2))], nothing
-                )
+                years = years_around(dates)
+                labels["symbol"] = Labels([stock or symbol_from(source.name, years)], nothing)
             listing, *others = (labels.get(role, Labels([""], nothing)) for role in _LABELS)
             for other in others:
                 listing = listing.joined(other, SEPARATOR, always=True)
@@ -88,7 +86,7 @@ def _dates(times: Ints, zoned: bool, calendar: str) -> Ints:
 
 
 def _positive(numbers: Floats) -> Floats:
-    """Missing values are stored as 0, which packs better than NaN. CRSP's own are 0, or -66 to -99 in a factor."""
+    """A missing value is stored as 0, as CRSP has it, which packs better than NaN."""
     return np.where((numbers > 0) & (numbers < np.inf), numbers, 0)
 
 

@@ -7,7 +7,7 @@ from fdsv.prices.units import HOUR, Floats, Ints, Mask
 Flag = tuple[int, str]
 
 HOLE_SESSIONS = 20
-# A move within one interval is flagged above the first size, or above the second if it dwarfs the day's others.
+# One interval's move is flagged above the first size, or above the second if it dwarfs the day's others.
 _JUMP, _SMALL_JUMP, _TIMES_THE_REST = 1.25, 1.05, 15
 
 

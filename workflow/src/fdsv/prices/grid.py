@@ -13,7 +13,7 @@ from fdsv.prices.units import Floats, Ints, Mask
 
 @dataclass(frozen=True)
 class Grid:
-    """The open and each interval's last price, or NaN, in the full sessions from a stock's first to its last."""
+    """The open and each interval's last price, or NaN, in each full session of a stock's span."""
 
     sessions: Schedule
     prices: Floats

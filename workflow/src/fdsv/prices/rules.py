@@ -44,9 +44,7 @@ def like_with_like(low: Floats, high: Floats, daily: Daily, factors: Floats) -> 
 
     def misses(power: int) -> int:
         scale = factors**power
-        return np.count_nonzero(
-            (middle < _BELOW * daily.low * scale) | (middle > _ABOVE * daily.high * scale)
-        )
+        return int(np.sum((middle < _BELOW * daily.low * scale) | (middle > _ABOVE * daily.high * scale)))
 
     unadjusted = misses(0)
     if unadjusted <= MAX_BAD_DAYS * np.count_nonzero(middle > 0):

@@ -1,4 +1,4 @@
-"""The way from files to clean stocks: write the batches and the daily file, open them as a store, and clean."""
+"""From files to clean stocks: write the batches and the daily file, open them as a store, and clean."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -85,7 +85,7 @@ class Store:
         return stock
 
     def _while_listed(self, rows: Rows, permno: str, listings: list[Listing], ledger: Ledger) -> Rows:
-        """A row belongs to the stock that last held its ticker, and counts while that stock still holds it."""
+        """A row belongs to the stock that last held its ticker, and counts while it still holds it."""
         assert self._daily
         calendar = schedule(self.settings.calendar)
         held = [self._daily.read(listing.key).rows.time for listing in listings]
@@ -137,6 +137,7 @@ def _settle_all(records: list[FileRecord], names: list[np.ndarray], settings: Pr
     for family in families.values():
         evidence = [found for number in family if (found := records[number].evidence)]
         for number, verdict in zip(family, settle(evidence, settings), strict=True):
+            verdict.warnings += records[number].warnings
             verdicts[number] = verdict
     return verdicts
 

@@ -1,4 +1,4 @@
-"""When a file's stocks trade, and how much: the evidence on its clock. It grows with the span, not the rows."""
+"""When a file's stocks trade, and how much: the evidence on its clock. Its size follows the span."""
 
 from dataclasses import dataclass
 
@@ -81,4 +81,6 @@ def _summed(rows: Rows) -> Rows:
     if (rows.time[1:] > rows.time[:-1]).all():
         return rows
     codes, times = pd.factorize(rows.time, sort=True)
-    return Rows(times, {name: np.bincount(codes, column) for name, column in rows.values.items()})
+    return Rows(
+        times, {name: np.bincount(codes, column).astype(float) for name, column in rows.values.items()}
+    )

@@ -168,8 +168,8 @@ def _bar_clock(
     stamp = settings.stamp or inferred
     if not stamp:
         verdict.error = (
-            "The data do not settle whether a bar's time is its start or its end. Set `stamp` to start or end; "
-            f"if the bars do not reach the open of {settings.calendar}, check `calendar` and `timezone`."
+            "The data do not settle whether a bar's time is its start or its end. Set `stamp` to start or "
+            f"end; if the bars do not reach the open of {settings.calendar}, check `calendar` and `timezone`."
         )
         return None
     if inferred and inferred != stamp:

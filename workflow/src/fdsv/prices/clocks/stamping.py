@@ -98,6 +98,6 @@ def _round_days(times: Ints, opens: Ints, closes: Ints, length: int) -> Floats:
     first, last = times[low[high > low]], times[high[high > low] - 1]
 
     def count(start: Ints, end: Ints) -> int:
-        return np.count_nonzero((start % (30 * MINUTE) == 0) & (end % (30 * MINUTE) == 0))
+        return int(np.count_nonzero((start % (30 * MINUTE) == 0) & (end % (30 * MINUTE) == 0)))
 
     return np.array([count(first, last + length), count(first - length, last)])

@@ -23,7 +23,7 @@ from fdsv.prices.sources import is_clutter
 Item = TypeVar("Item")
 Opener = Callable[[], IO[bytes]]
 
-# Prices pack to a tenth or so. A file may unpack to this many times its size, or to the floor if that is more.
+# Prices pack to a tenth or so. A file may unpack to this many times its size, or else to the floor.
 MAX_UNPACKED_RATIO, UNPACKED_FLOOR = 200, 64 * 2**20
 _UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _FOREIGN = {
@@ -71,7 +71,7 @@ def sources(path: Path, cleanup: ExitStack) -> list[Source]:
         if path.exists() and not path.is_file():
             raise FdsvError("It is not a regular file. Save the data to one.")
         limit = max(MAX_UNPACKED_RATIO * path.stat().st_size, UNPACKED_FLOOR)
-        return _sources(path, partial(path.open, "rb"), limit, cleanup, depth=0)
+        return _sources(path, lambda: path.open("rb"), limit, cleanup, depth=0)
 
 
 def _sources(name: PurePath, opener: Opener, limit: int, cleanup: ExitStack, depth: int) -> list[Source]:

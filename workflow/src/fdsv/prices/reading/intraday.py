@@ -10,11 +10,11 @@ from fdsv.errors import FdsvError
 from fdsv.prices.reading import trades
 from fdsv.prices.reading.cells import CellReader, Cells, Labels
 from fdsv.prices.reading.layout import find_layout
-from fdsv.prices.reading.naming import symbol_from
+from fdsv.prices.reading.naming import symbol_from, years_around
 from fdsv.prices.reading.table import Table
 from fdsv.prices.rows import NO_PRICE, VOIDED, Block
 from fdsv.prices.settings import PriceSettings
-from fdsv.prices.units import MINUTE, SECOND, Floats, Ints, as_date
+from fdsv.prices.units import MINUTE, SECOND, Floats, Ints
 
 _OPENS = {
     "bars": "open of the session's first bar",
@@ -48,6 +48,7 @@ class IntradayReader:
         self._symbol = ""
         self.kind = ""
         self.rows = 0
+        self.warnings = layout.warnings
 
     @property
     def zoned(self) -> bool:
@@ -125,8 +126,7 @@ class IntradayReader:
         symbols = cells.labels.get("symbol") or cells.labels.get("permno")
         if symbols is None or stock:
             if not (stock or self._symbol):
-                first, last = (as_date(time).item().year for time in (cells.time.min(), cells.time.max()))
-                self._symbol = symbol_from(self._name, range(first - 1, last + 2))
+                self._symbol = symbol_from(self._name, years_around(cells.time))
             return Labels([stock or self._symbol], np.broadcast_to(0, len(cells.time)))
         if "" in symbols.texts:
             cells.refuse(symbols.where([not text for text in symbols.texts]), "it has no symbol. Fill it in")

@@ -6,44 +6,45 @@ from urllib.parse import unquote
 
 from fdsv.prices.reading.names import role_of
 from fdsv.prices.reading.spelling import readings
+from fdsv.prices.units import Ints, as_date
 
-_EXTENSIONS = re.compile(
-    r"(?i)(\.(csv|tsv|psv|txt|dat|tab|parquet|parq|pq|xlsx|xlsm|snappy|gz|gzip|bz2|xz|zip))+$"
-)
+_EXTENSIONS = re.compile(r"(?i)(\.(csv|tsv|psv|txt|dat|tab|parquet|pq|xls[xm]|snappy|gz|gzip|bz2|xz|zip))+$")
 _DATE = r"(?:19|20)\d\d[-_.]?(?:0[1-9]|1[0-2])[-_.]?(?:[0-2]\d|3[01])"
-# What follows a symbol in a file's name: a bar size, a date, or a word about the data.
+# What stands beside a symbol in a file's name: a bar size, a date, or a word about the data.
 _DESCRIPTION = (
-    rf"\d+[ _-]?(?:m|mins?|minutes?|h|hours?|s|secs?|d|day)|m(?:1|5|15|30)|h1|d1|{_DATE}|\d\d[.-]\d\d[.-]\d{{4}}|"
-    r"intraday|candlesticks?|trades|ticks|bars|ohlcv?|prices|data|sample|train|test|history|historical|daily|"
-    r"minute|part[ _-]?\d+|copy|\(\d+\)"
+    r"(?:1|2|3|5|10|15|30|60)[ _-]?(?:m|mins?|minutes?|h|hours?|s|secs?|d|day)|m(?:1|5|15|30)|h1|d1|"
+    rf"{_DATE}|\d\d[.-]\d\d[.-]\d{{4}}|intraday|candlesticks?|trades|ticks|bars|ohlcv?|prices|data|sample|"
+    r"train|test|history|historical|daily|minute|(?:part|chunk)[ _-]?\d+|copy|\(\d+\)"
 )
+# Names that tools give to partitions, their files and sheets.
+_ANONYMOUS = re.compile(r"[a-z]\w*=.*|part[-.]\d.*|[0-9a-f]{32}-\d+|data_\d+|Sheet\d*")
 _EXCHANGE = re.compile(r"^(BATS|NYSE|NASDAQ|AMEX|CBOE|LSE|XETR|TSX|HKEX|ASX|NSE)(_DLY)?_")
 
 
-def symbol_from(path: PurePath, years: range) -> str:
-    """The name up to its first describing word: AAPL for AAPL_5min_2021.csv, or for AAPL/2021.csv.
+def years_around(times: Ints) -> range:
+    first, last = (int(str(as_date(time))[:4]) for time in (times.min(), times.max()))
+    return range(first - 1, last + 2)
 
-    A number counts as a year only if the file has prices from then, since some symbols are numbers.
+
+def symbol_from(path: PurePath, years: range) -> str:
+    """The name without its describing words: AAPL for aapl_5min_2021.csv, and for AAPL/2021/03.csv.
+
+    A number counts as a year only if it is among the `years` of the prices, since some symbols are numbers.
     """
-    for part in reversed(path.parts):
-        key, equals, value = part.partition("=")
+    names = [_EXTENSIONS.sub("", part) or part for part in reversed(path.parts)]
+    for key, equals, value in (name.partition("=") for name in names):
         if equals and role_of(key) in ("symbol", "permno"):
-            return unquote(_EXTENSIONS.sub("", value))
+            return unquote(value)
     year = "|".join(map(str, years))
     word = rf"(?i:{_DESCRIPTION}|(?:{year})(?:[-_]?(?:\d\d|Q\d))?)(?![^\W_])"
-    names = [_EXTENSIONS.sub("", part) or part for part in reversed(path.parts)]
-    for name in names[:5]:
-        if re.fullmatch(r"[a-z]\w*=.*|[01]\d|Sheet\d*|[0-9a-f]{32}-\d+", name) and name is not names[0]:
-            continue
-        rest = re.sub(rf"^(?:{word}[ _.-]*)+", "", name) if not name.isalpha() or name.islower() else name
-        if (
-            not rest
-            or (re.fullmatch(r"(?i)part-.*|sheet\d+|[0-9a-f]{32}-\d+|\d_?\d?", rest)
-            and re.search(year, str(path.parent)))
-        ):
-            continue
-        symbol = re.split(rf", \d+|[ _.,-]+{word}", rest, maxsplit=1)[0]
-        return name if symbol == name else _EXCHANGE.sub("", symbol).upper()
+    for depth, name in enumerate(names[:-1]):
+        month_or_day = re.fullmatch(r"\d\d?", name) and any(re.fullmatch(year, n) for n in names[depth:][:3])
+        # DATA and TEST are tickers, and a lone word with no folder named for a stock is all there is.
+        lone_word = name.isalpha() and (name.isupper() or not names[depth + 1].isupper())
+        rest = name if lone_word else re.sub(rf"^(?:{word}[ _.-]*)+", "", name)
+        if rest and not month_or_day and not _ANONYMOUS.fullmatch(name):
+            symbol = re.split(rf", \d+|[ _.,-]+{word}", rest, maxsplit=1)[0] or name
+            return name if symbol == name else _EXCHANGE.sub("", symbol).upper()
     return names[0]
 
 

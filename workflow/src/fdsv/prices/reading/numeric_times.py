@@ -1,4 +1,4 @@
-"""Times written as numbers: since 1970 in any unit, as a spreadsheet's days, or as digits like 20240131093000."""
+"""Times as numbers: since 1970 in any unit, a spreadsheet's days, or digits like 20240131093000."""
 
 from typing import Any
 
@@ -58,7 +58,7 @@ def moments(numbers: Numbers) -> tuple[Ints, bool]:
 
 
 def clock_digits(numbers: Numbers) -> int:
-    """The digits in a time of day: 4 for HHMM, 6 for HHMMSS, more with fractions; or a code for other units."""
+    """4 for HHMM, 6 for HHMMSS, more with fractions of a second; or the code of another unit."""
     largest = np.nanmax(numbers)
     if 0 < largest <= 1 and numbers.dtype.kind == "f":
         return _DAY_FRACTION

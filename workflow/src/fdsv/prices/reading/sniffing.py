@@ -1,4 +1,4 @@
-"""Finding the table in the first lines of a text: its encoding, its separator, its header and its first row."""
+"""Finding the table in the first lines of a text: its encoding, separator, header and first row."""
 
 import codecs
 import csv
@@ -141,7 +141,7 @@ def _why_no_table(lines: list[str]) -> str:
         return "It is neither text nor Parquet, xlsx, zip or gzip. Save it as one of those."
     number, line = next((entry for entry in filled if re.search(r"\w", entry[1])), filled[0])
     if sum(role_of(cell) is not None for cell in re.split(f"[{_SEPARATORS}]", line)) < 2 or len(line) > 300:
-        return f"Line {number} is {quoted(line)}, and no rows of times and prices follow. Is it an error message?"
+        return f"Line {number} is {quoted(line)}, and no times and prices follow. Is it an error message?"
     if filled[-1][0] == number:
         return f"Line {number} is a header, but no rows follow it."
     number, line = next(entry for entry in filled if entry[0] > number)

@@ -86,7 +86,7 @@ def with_colons(text: str) -> str:
 
 
 def kind_of(text: str) -> str | None:
-    """What a cell looks like: `zoned` or `moment` (a date with a time), `date`, `clock`, or a `number` for one."""
+    """What time a cell looks like: a `date`, a `clock`, both (`moment`, or `zoned`), or a `number`."""
     if not 4 <= len(text) <= 80:
         return None
     if re.fullmatch(r"\d{6}(\d{3,13})?(\.\d*)?|[2-6]\d{4}(\.\d+)?|\d\.\d+[eE]\+?(0?9|1\d)", text, re.ASCII):

@@ -16,7 +16,7 @@ MAX_COLUMNS = 10_000
 class BadCell(Exception):
     """A cell that cannot be read, by its row in the chunk. The reader adds the line number."""
 
-    def __init__(self, row: int, problem: str) -> None:
+    def __init__(self, row: int | np.intp, problem: str) -> None:
         self.row, self.problem = int(row), problem
 
 

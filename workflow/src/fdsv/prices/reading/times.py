@@ -166,7 +166,7 @@ def _halves(column: pa.Array) -> tuple[pa.Array, pa.Array]:
 
 
 def _orders(dates: Iterable[str]) -> list[str]:
-    """The orders that read the most dates. The year comes first only if that keeps the dates closer together."""
+    """The orders that read the most dates. The year is first only if that keeps them closer together."""
     options = [option for option in map(readings, dates) if option and "any" not in option]
     days = {
         order: [option[order] for option in options if order in option] for order in ("dmy", "mdy", "ymd")

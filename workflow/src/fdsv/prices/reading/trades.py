@@ -2,6 +2,7 @@
 
 import re
 from math import gcd
+from typing import Any
 
 import numpy as np
 
@@ -42,5 +43,8 @@ def thin(block: Block, interval_minutes: int) -> Block:
     cells = time // cell + (time + cell - 1) // cell
     edge = (cells[1:] != cells[:-1]) | (group[1:] != group[:-1])
     kept = np.flatnonzero(np.append(True, edge) | np.append(edge, True))
-    values = {"close": close[order[kept]], "count": np.diff(kept, prepend=-1).astype(np.float32)}
+    values: dict[str, Any] = {
+        "close": close[order[kept]],
+        "count": np.diff(kept, prepend=-1).astype(np.float32),
+    }
     return Block(time[kept], values, block.symbols, block.codes[order[kept]])

@@ -12,6 +12,7 @@ import pyarrow.parquet as pq
 from fdsv.errors import FdsvError
 from fdsv.prices.reading.names import role_of
 from fdsv.prices.reading.table import MAX_COLUMNS, SAMPLE_ROWS, Chunk
+from fdsv.prices.reading.time_columns import TIME_ROLES
 
 _CHUNK_ROWS = 500_000
 
@@ -23,7 +24,7 @@ class ParquetTable:
         _check_shape(self._file.metadata.num_rows, len(schema))
         self.header = [schema.names]
         # Reading a sample would unpack a page of every column, so a value of each type stands in for one.
-        examples = [_example(field.type) for field in schema]
+        examples = [_example(field.type, role_of(field.name) in (None, *TIME_ROLES)) for field in schema]
         wanted = [field.name for field, text in zip(schema, examples, strict=True) if text is None]
         if wanted:
             first = next(self._file.iter_batches(SAMPLE_ROWS, columns=wanted, use_threads=False))
@@ -82,10 +83,10 @@ def _array(series: pd.Series) -> pa.Array:
     return array.combine_chunks() if isinstance(array, pa.ChunkedArray) else array
 
 
-def _example(kind: pa.DataType) -> str | None:
+def _example(kind: pa.DataType, timely: bool = True) -> str | None:
     if pa.types.is_timestamp(kind):
         return "2000-01-03 10:00:00" + ("Z" if kind.tz else "")
-    return "1.5" if pa.types.is_floating(kind) else None
+    return None if timely or not (pa.types.is_floating(kind) or pa.types.is_integer(kind)) else "1.5"
 
 
 def _texts(column: pa.Array) -> list[str]:

@@ -1,6 +1,7 @@
 """The sheets of an xlsx workbook, written out as text so that they are read like any CSV file."""
 
 import csv
+import io
 import warnings
 from collections.abc import Callable
 from contextlib import ExitStack
@@ -17,9 +18,9 @@ from fdsv.prices.reading.text import TextTable
 
 
 def sheets(stream: IO[bytes], cleanup: ExitStack) -> list[tuple[str, Callable[[], IO[bytes]]]]:
-    """The title of each sheet that holds a table, and how to open its text. Sheets of notes are passed over."""
+    """The title of each sheet that holds a table, and how to open its text."""
     folder = Path(cleanup.enter_context(TemporaryDirectory()))
-    found = []
+    found: list[tuple[str, Callable[[], IO[bytes]]]] = []
     try:
         with warnings.catch_warnings(action="ignore"):
             book = openpyxl.load_workbook(stream, read_only=True, data_only=True)
@@ -32,12 +33,12 @@ def sheets(stream: IO[bytes], cleanup: ExitStack) -> list[tuple[str, Callable[[]
                     for row in sheet.iter_rows(values_only=True):
                         width = max(width, len(row))
                         writer.writerow([*map(_text, row), *[""] * (width - len(row))])
-                found.append((sheet.title, partial(path.open, "rb")))
+                found.append((sheet.title, partial(io.FileIO, path)))
     except Exception as error:  # openpyxl lets any exception through for a damaged workbook
         raise FdsvError(f"The workbook is damaged ({error}). Save it again, or as CSV.") from None
     if not found:
         raise FdsvError("The workbook has no sheet.")
-    return [*([sheet for sheet in found if _holds_table(sheet[1])] or found[:1])]
+    return [sheet for sheet in found if _holds_table(sheet[1])] or found[:1]
 
 
 def _holds_table(opener: Callable[[], IO[bytes]]) -> bool:
