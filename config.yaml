@@ -101,3 +101,8 @@ split:
 forecasting:
   # Run this stage.
   enabled: true
+  # Which stocks to evaluate: a list of symbols, `all`, or a number, which takes the featured stock and then
+  # those with the most days.
+  stocks: 12
+  # How many days the first forecast has seen. The window then expands.
+  first_day: 250

@@ -1,0 +1,52 @@
+"""The time of one forecast, and the growth of the rolling evaluation's time with the days."""
+
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import pandas as pd
+
+import fdsv
+from fdsv.study.forecast_rolling import Rolling
+
+FIRST_DAY = 250
+
+
+def least_cpu_seconds(work: Callable[[], object], repeats: int, calls: int = 1) -> float:
+    def once() -> float:
+        started = time.process_time()
+        for _ in range(calls):
+            work()
+        return (time.process_time() - started) / calls
+
+    return min(once() for _ in range(repeats))
+
+
+def dated_prices(n_days: int) -> pd.DataFrame:
+    prices = fdsv.simulate(n_days).set_axis(pd.bdate_range(end="2024-03-28", periods=n_days))
+    prices.attrs = {"calendar": "XNYS", "interval_minutes": 5}
+    return prices
+
+
+def measure(folder: Path) -> list[dict]:
+    prices = dated_prices(4000)
+    forecast = 1000 * least_cpu_seconds(lambda: fdsv.forecast(prices).band(), repeats=5, calls=10)
+    few, many = dated_prices(FIRST_DAY + 1000), dated_prices(FIRST_DAY + 10_000)
+    small = least_cpu_seconds(lambda: Rolling(few, FIRST_DAY).daily(), repeats=3)
+    large = least_cpu_seconds(lambda: Rolling(many, FIRST_DAY).daily(), repeats=2)
+    rows = [
+        ("One forecast with its band from 4000 days, against 20 ms", 20, forecast, "ms", 1),
+        # Proportional growth gives 10, and quadratic growth 100.
+        ("Rolling evaluation of 10,000 days, against 1000 days", small, large, "s", 12),
+    ]
+    return [
+        {
+            "work": work,
+            "baseline": base,
+            "measured": took,
+            "unit": unit,
+            "ratio": took / base,
+            "target": target,
+        }
+        for work, base, took, unit, target in rows
+    ]

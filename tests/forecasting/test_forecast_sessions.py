@@ -1,0 +1,58 @@
+"""Holidays and short sessions, for prices that carry a calendar."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import fdsv
+from fdsv import FdsvError, FdsvWarning
+
+CLOCK = pd.date_range("09:30", "16:00", freq="5min").strftime("%H:%M")
+
+
+def prices_until(last):
+    prices = fdsv.simulate(100).set_axis(pd.bdate_range(end=last, periods=100)).set_axis(CLOCK, axis=1)
+    prices.attrs = {"symbol": "X", "calendar": "XNYS", "interval_minutes": 5}
+    return prices
+
+
+def test_the_next_session_skips_weekends_and_holidays():
+    prices = prices_until("2024-03-28")
+    f = fdsv.forecast(prices)
+    assert f.session == pd.Timestamp("2024-04-01")
+    assert "X: forecast for Monday 2024-04-01" in f.summary()
+    assert np.array_equal(f.variance, fdsv.forecast(prices.to_numpy()).variance)
+    later = fdsv.forecast(prices, session="2024-04-03")
+    assert np.array_equal(later.variance, fdsv.forecast(prices, ahead=3).variance)
+
+
+def test_a_short_session_is_passed_over_with_a_word_or_forecast_to_its_close():
+    prices = prices_until("2023-11-22")
+    with pytest.warns(FdsvWarning, match="2023-11-24 is a short session.* is for 2023-11-27"):
+        full = fdsv.forecast(prices)
+    with pytest.warns(FdsvWarning, match="from 09:30 to 13:00"):
+        short = fdsv.forecast(prices, session="2023-11-24")
+    assert short.to_frame().index[-1] == "13:00"
+    assert np.array_equal(short.variance, full.variance[:42])
+    assert len(short.update(prices.iloc[0, :31]).band(simultaneous=True)[0]) == 42
+
+
+@pytest.mark.parametrize(
+    ("session", "message"),
+    [
+        ("2023-11-23", "closed on 2023-11-23. Its next session is 2023-11-24"),
+        ("2023-11-22", "must come after"),
+        ("24/11/2023", "must be a date such as"),
+        ("2099-01-05", "calendar XNYS ends"),
+        ("2025-01-06", "Give a longer history"),
+    ],
+)
+def test_a_session_that_cannot_be_forecast_is_named(session, message):
+    with pytest.raises(FdsvError, match=message):
+        fdsv.forecast(prices_until("2023-11-22"), session=session)
+
+
+def test_an_update_that_lacks_the_open_is_refused():
+    prices = prices_until("2024-03-28")
+    with pytest.raises(FdsvError, match="not labelled 09:30, 09:35"):
+        fdsv.forecast(prices).update(prices.iloc[0, 1:31])

@@ -1,0 +1,5 @@
+"""Forecasts of a session's variance curve and of the law of its returns.
+
+Every series here is causal: its row i uses sessions 0..i alone. One forecast reads the last row, and the
+rolling evaluation reads them all.
+"""

@@ -1,0 +1,55 @@
+"""The fitted model's own forecast: the AR(p) for log g, times G."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fdsv.model.curves import Array
+from fdsv.model.forecasting.history import History
+from fdsv.model.forecasting.outlook import Outlook
+
+_GRID = np.linspace(-8, 8, 1601)  # in standard deviations of log g²
+
+
+@dataclass(frozen=True)
+class FittedModel:
+    history: History
+    phi: Array
+    sigma2: float
+    G: Array
+    ahead: int = 1
+
+    def before_open(self) -> Outlook:
+        mean, variance = self._log_scale()
+        return Outlook(np.exp(mean + variance / 2) * self._increments(), np.asarray(variance))
+
+    def given(self, so_far: Array) -> Outlook:
+        """Bayes' rule for g², whose posterior is then replaced by the lognormal with its mean and spread."""
+        mean, variance = self._log_scale()
+        past, remaining = np.split(self._increments(), [len(so_far)])
+        log_scale = mean + np.sqrt(variance) * _GRID
+        log_weights = -(_GRID**2) / 2
+        # As in the estimators, a Q of zero is no observation.
+        if so_far.any():
+            log_weights -= (len(so_far) * log_scale + np.sum(so_far**2 / past) / np.exp(log_scale)) / 2
+        weights = np.exp(log_weights - log_weights.max())
+        spread = np.cov(log_scale, aweights=weights, ddof=0)
+        return Outlook(np.average(np.exp(log_scale), weights=weights) * remaining, spread)
+
+    def _increments(self) -> Array:
+        """Ĝ is too low early on, by a factor of 3.6 at t_1, so it gives the total and not the shares."""
+        return self.G[-1] * self.history.shares(self.history.n_observed - 1)[0]
+
+    def _log_scale(self) -> tuple[float, float]:
+        """The mean and variance of log g² on the day to forecast. An unobserved day stands at the mean."""
+        history, order = self.history, len(self.phi)
+        centred = np.zeros(len(history.observed))
+        centred[history.observed] = np.log(history.variation / self.G[-1])
+        end = np.trim_zeros(history.observed, "b").size
+        recent = np.pad(centred[:end], (order, 0))[: -order - 1 : -1]
+        companion = np.vstack([self.phi, np.eye(order)[:-1]])
+        response, variance = np.eye(order)[0], 0.0
+        for _ in range(history.leads(self.ahead)[-1]):
+            variance += 4 * self.sigma2 * response[0] ** 2
+            recent, response = companion @ recent, companion @ response
+        return recent[0], variance
