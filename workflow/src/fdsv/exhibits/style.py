@@ -5,6 +5,7 @@ from typing import Any
 
 import matplotlib
 import matplotlib.dates
+import matplotlib.rcsetup
 from matplotlib.axes import Axes
 
 # The width of the paper's text in inches, so that type is printed at its own size.

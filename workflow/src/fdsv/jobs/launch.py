@@ -7,7 +7,6 @@ under its own name is always whole. A record of the job's files and run time goe
 import importlib.util
 import json
 import os
-import platform
 import sys
 import time
 import traceback
@@ -35,6 +34,7 @@ def read_settings(path: Path) -> Any:
 
 
 def run(call: dict[str, Any]) -> None:
+    from fdsv.jobs.record import write_record
     from fdsv.paths import remove
 
     started = time.perf_counter()
@@ -57,32 +57,6 @@ def run(call: dict[str, Any]) -> None:
     finally:
         for path in partial.values():
             remove(path)
-
-
-def write_record(call: dict[str, Any], seconds: float) -> None:
-    folder = Path(call["records"])
-    inputs, outputs = (
-        [Path(os.path.relpath(path, folder.parents[1])).as_posix() for path in paths]
-        for paths in (call["depends_on"], call["outputs"].values())
-    )
-    record = {"job": call["job"], "seconds": round(seconds, 3), "inputs": inputs, "outputs": outputs}
-    record["versions"] = {"python": platform.python_version(), **imported_versions()}
-    folder.mkdir(parents=True, exist_ok=True)
-    draft = folder / f"{outputs[0].replace('/', '-')}.partial"
-    draft.write_text(json.dumps(record))
-    draft.rename(draft.with_suffix(".json"))
-
-
-def imported_versions() -> dict[str, str]:
-    packages = {
-        name: module for name, module in sys.modules.items() if name.isidentifier() and name[0] != "_"
-    }
-    found = {name: getattr(module, "__dict__", {}).get("__version__") for name, module in packages.items()}
-    return {
-        name: text
-        for name, text in found.items()
-        if isinstance(text, str) and name not in sys.stdlib_module_names
-    }
 
 
 def main() -> None:

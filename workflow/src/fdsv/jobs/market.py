@@ -3,10 +3,19 @@
 from pathlib import Path
 
 import pandas as pd
+import pyarrow.csv
 
 from fdsv.config.root import Config
 from fdsv.study.market import make_stock, trading_days
 from fdsv.tidy import write_table
+
+
+def write_bars(bars: pd.DataFrame, path: Path) -> None:
+    if path.suffix == ".parquet":
+        bars.to_parquet(path, index=False)
+    else:
+        with pyarrow.output_stream(path, compression="detect") as stream:
+            pyarrow.csv.write_csv(pyarrow.Table.from_pandas(bars), stream)
 
 
 def run(settings: Config, folder: Path, parameters: Path) -> None:
@@ -15,10 +24,7 @@ def run(settings: Config, folder: Path, parameters: Path) -> None:
     dailies, truths = [], []
     for number, name in enumerate(settings.market.file_names(), start=1):
         bars, daily, truth = make_stock(number, name.partition(".")[0], days, settings.seed)
-        if name.endswith(".parquet"):
-            bars.to_parquet(folder / "prices" / name, index=False)
-        else:
-            bars.to_csv(folder / "prices" / name, index=False)
+        write_bars(bars, folder / "prices" / name)
         dailies.append(daily)
         truths.append(truth)
     pd.concat(dailies).to_csv(folder / "daily.csv", index=False)

@@ -38,14 +38,14 @@ def draw_noise(rng: np.random.Generator, intervals: int, n_days: int) -> Array:
 def grid_moments(noise: Array, log_g: Array, variances: Array, sizes: Sequence[int], max_lag: int) -> Moments:
     """`variances` holds the increments of each shape's G, and `sizes` ascend."""
     squares = np.square(noise)
-    weights = variances.T.astype(np.float32)[:, :, None]
+    weights = variances.T.astype(np.float32, order="C")[:, :, None]
     # Working with log Q - log G, which is near zero, spares the sums from cancellation.
     log_G = np.log(variances.cumsum(axis=1)).T
     x = weights * squares[:, None, :]
     for step in range(1, len(x)):
         x[step] += x[step - 1]
     np.log(x, out=x)
-    x -= log_G.astype(np.float32)[:, :, None]
+    x -= log_G.astype(np.float32, order="C")[:, :, None]
     x += (2 * log_g).astype(np.float32)
 
     n = np.array(sizes)

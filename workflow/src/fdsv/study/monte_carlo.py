@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fdsv.model.curves import Array
 
@@ -12,7 +13,7 @@ class Figure(NamedTuple):
     mc_error: float
 
 
-def mean(draws: Array) -> Figure:
+def mean(draws: Array | NDArray[np.bool_]) -> Figure:
     return Figure(float(draws.mean()), float(draws.std(ddof=1) / np.sqrt(len(draws))))
 
 

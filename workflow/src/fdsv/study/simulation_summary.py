@@ -24,7 +24,7 @@ def true_values(grid: SimulationSettings) -> Array:
 
 
 def summarise(grid: SimulationSettings, replications: Replications) -> pd.DataFrame:
-    rows = []
+    rows: list[tuple[object, ...]] = []
     deviations = replications.estimates - true_values(grid)
     parameters = procedures.parameter_names(grid.fitted_order)
     squared_norms = integral(shape_variances(grid).cumsum(axis=1) ** 2)

@@ -78,7 +78,7 @@ def details(results: Results) -> Table:
         title = [_TITLES[name], *([] if pd.isna(shape) else [shape_label(shape)])]
         title += [] if pd.isna(alpha) else [alpha_label(alpha)]
         lines = part.groupby(["parameter", "statistic", "n_days"], sort=False, dropna=False)
-        blocks.append(Block([_detail(*key, line) for key, line in lines], "; ".join(title)))
+        blocks.append(Block([_detail(line) for _, line in lines], "; ".join(title)))
     marks = ", ".join(f"{mark} {verdict}" for verdict, mark in _MARKS.items())
     return Table(
         ["", "N", *("Article", "Ours", "±", "") * len(PROCEDURES)],
@@ -88,7 +88,8 @@ def details(results: Results) -> Table:
     )
 
 
-def _detail(parameter: str, statistic: str, n_days: float, line: pd.DataFrame) -> list[str]:
+def _detail(line: pd.DataFrame) -> list[str]:
+    parameter, statistic, n_days = line[["parameter", "statistic", "n_days"]].iloc[0]
     cells = {
         row.procedure: [number(row.value), number(row.ours), number(row.mc_error), _MARKS[row.verdict]]
         for row in line.itertuples()

@@ -1,0 +1,88 @@
+"""What a change makes the workflow do again, and that no result depends on how the work is shared."""
+
+import shutil
+
+import pytest
+from conftest import ROOT
+from project import Project, write_prices
+
+from fdsv.tidy import read_table
+
+SYMBOLS = [f"S{number}" for number in range(6)]
+
+
+@pytest.fixture(scope="module")
+def done(tmp_path_factory):
+    """A finished run, by a copy of the code that tests may edit."""
+    project = Project(tmp_path_factory.mktemp("reruns"), shards=3)
+    project.code = project.folder / "the code"
+    for name in ("workflow", "envs", "paper", "notebooks"):
+        shutil.copytree(ROOT / name, project.code / name)
+    shutil.copy(ROOT / "Snakefile", project.code)
+    project.environment["PYTHONPATH"] = str(project.code / "workflow/src")
+    write_prices(project.folder, SYMBOLS)
+    project.targets = ("tables", "results/figures/shapes.pdf")
+    project.run(*project.targets)
+    assert project.planned(*project.targets) == {}
+    return project
+
+
+def planned_after(project, path, content):
+    """The jobs that would run if `path` had this content, or none; the file is then put back."""
+    kept = path.rename(project.folder / "kept") if path.exists() else None
+    if content is not None:
+        path.write_bytes(content)
+    try:
+        return project.planned(*project.targets)
+    finally:
+        kept.replace(path) if kept else path.unlink()
+
+
+@pytest.mark.parametrize(
+    ("module", "rerun", "spared"),
+    [
+        ("exhibits/style.py", {"figure"}, {"table", "read", "estimate", "simulate"}),
+        ("exhibits/article/simulation_figures.py", {"figure"}, {"table", "read", "estimate", "simulate"}),
+        ("model/procedures.py", {"estimate", "simulate", "table", "reproduction"}, {"read"}),
+        ("prices/cleaning.py", {"estimate", "table"}, {"read", "simulate"}),
+    ],
+)
+def test_an_edit_reruns_what_depends_on_it_and_no_more(done, module, rerun, spared):
+    path = done.code / "workflow/src/fdsv" / module
+    planned = planned_after(done, path, path.read_bytes() + b"\nEDITED = True\n").keys()
+    assert rerun <= planned
+    assert not spared & planned
+
+
+@pytest.mark.parametrize(("name", "content"), [("SYN01.parquet", b"new"), ("SYN01.parquet", None), ("NEW.csv", b"new")])
+def test_a_changed_removed_or_added_file_rereads_one_batch(done, name, content):
+    planned = planned_after(done, done.folder / "prices" / name, content)
+    assert (planned["read"], planned["estimate"]) == (1, 3)
+    assert "simulate" not in planned
+
+
+def test_a_setting_reruns_only_its_own_stage_and_a_dry_run_changes_nothing(done):
+    assert not {"read", "simulate"} & (planned := done.planned("tables", "--config", "max_missing=0.1")).keys()
+    assert "estimate" in planned
+    assert done.planned(*done.targets) == {}
+
+
+def test_tables_are_the_same_for_any_shards_cores_and_order_of_files(done, tmp_path):
+    files = sorted((done.folder / "prices").iterdir(), reverse=True)
+    before = {path: (path.read_bytes(), path.stat().st_mtime_ns) for path in files}
+    other = Project(tmp_path, shards=1, prices=list(map(str, files)))
+    other.run("tables", "--cores", "1")
+    assert other.tables() == done.tables()
+    assert {path: (path.read_bytes(), path.stat().st_mtime_ns) for path in (done.folder / "prices").iterdir()} == before
+
+
+def test_switching_data_leaves_no_old_result_even_from_another_folder(done, tmp_path):
+    shutil.copytree(done.results, tmp_path / "results")
+    other = Project(tmp_path, shards=3)
+    write_prices(tmp_path, ["OTHER"], seed=1)
+    other.run("results/estimates.csv")
+    assert set(read_table(other.results / "estimates.csv")["symbol"]) == {"OTHER"}
+    for name in ("reproduction.csv", "featured.json", "tables/stocks.tex", "tables/apple.tex"):
+        assert (done.results / name).exists()
+        assert not (other.results / name).exists()
+    assert (other.results / "tables/simulation.tex").exists()
