@@ -56,4 +56,6 @@ if __name__ == "__main__":
     elif words == ["--version"]:
         print("conda 25.1.0")
     else:
-        print(json.dumps({"conda_prefix": base, "platform": "linux-64", "get": {"channel_priority": "strict"}}))
+        print(
+            json.dumps({"conda_prefix": base, "platform": "linux-64", "get": {"channel_priority": "strict"}})
+        )

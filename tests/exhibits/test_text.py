@@ -12,7 +12,22 @@ from fdsv.exhibits.text import number
 from fdsv.exhibits.web import table_to_html
 from fdsv.tidy import read_table, write_table
 
-AWKWARD = ["M&T", "A_B", "5%", "#1", "[x]", "(y)", "*z", "a--b", "{x}", r"\input{nowhere}", "$~^", "<b>", "トヨタ", "Nestlé"]
+AWKWARD = [
+    "M&T",
+    "A_B",
+    "5%",
+    "#1",
+    "[x]",
+    "(y)",
+    "*z",
+    "a--b",
+    "{x}",
+    r"\input{nowhere}",
+    "$~^",
+    "<b>",
+    "トヨタ",
+    "Nestlé",
+]
 
 
 def test_numbers_have_a_minus_sign_but_no_negative_zero():
@@ -32,7 +47,9 @@ def test_html_escapes_every_part_of_a_table():
     assert table_to_html(table, "<b>").count("&lt;b&gt;") == 8
 
 
-@pytest.mark.skipif(not (shutil.which("pdflatex") and shutil.which("pdftotext")), reason="needs LaTeX and poppler")
+@pytest.mark.skipif(
+    not (shutil.which("pdflatex") and shutil.which("pdftotext")), reason="needs LaTeX and poppler"
+)
 def test_awkward_long_and_wide_tables_are_set_whole(tmp_path):
     tables = [
         Table(["Symbol"], [Block([[text]]) for text in AWKWARD]),
@@ -40,7 +57,9 @@ def test_awkward_long_and_wide_tables_are_set_whole(tmp_path):
         Table(["A wide column"] * 14, [Block([["1"] * 14])]),
     ]
     body = "".join(table_to_latex(table, f"t{n}", "Caption") for n, table in enumerate(tables))
-    preamble = r"\documentclass[11pt,a4paper]{article}\usepackage{booktabs,graphicx}\usepackage[margin=25mm]{geometry}"
+    preamble = (
+        r"\documentclass[11pt,a4paper]{article}\usepackage{booktabs,graphicx}\textwidth=16cm\textheight=24cm"
+    )
     (tmp_path / "t.tex").write_text(rf"{preamble}\begin{{document}}{body}\end{{document}}")
     log = subprocess.check_output(["pdflatex", "-halt-on-error", "t.tex"], cwd=tmp_path, text=True)
     assert "Overfull" not in log

@@ -10,7 +10,6 @@ from fdsv.study.stock_summary import summarise_stocks
 CLEANING = pd.DataFrame(
     {
         "symbol": ["007", "14593", "GONE", "NA"],
-        "ticker": ["007", "AAPL", "GONE", "NA"],
         "kept": [True, True, False, True],
         "n_days": [300, 400, 900, 400],
         "reason": ["", "", "too thin", ""],
@@ -27,9 +26,7 @@ def test_the_summary_is_scipys_with_raw_kurtosis():
     np.testing.assert_allclose(summarise_stocks(estimates)["value"], expected)
 
 
-@pytest.mark.parametrize(
-    ("wanted", "chosen"), [(None, "14593"), ("NA", "NA"), ("na", "NA"), ("7", "007"), ("AAPL", "14593")]
-)
+@pytest.mark.parametrize(("wanted", "chosen"), [(None, "14593"), ("NA", "NA"), ("na", "NA"), ("7", "007")])
 def test_the_featured_stock(wanted, chosen):
     assert choose_featured(CLEANING, wanted) == chosen
 

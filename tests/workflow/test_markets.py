@@ -24,7 +24,12 @@ def test_each_cleaning_rule_fires_on_the_built_in_market(built_in):
     report = read_table(built_in.results / "cleaning.csv").set_index("symbol")
     dropped = report.loc[~report["kept"], "reason"].str[:6].to_dict()
     assert dropped == {"SYN04": "Rule 3", "SYN06": "Rule 2", "SYN07": "Rule 5"}
-    fired = {"adjusted_days": "SYN02", "bad_prices": "SYN03", "missing_prices": "SYN05", "unobserved_days": "SYN09"}
+    fired = {
+        "adjusted_days": "SYN02",
+        "bad_prices": "SYN03",
+        "missing_prices": "SYN05",
+        "unobserved_days": "SYN09",
+    }
     for count, symbol in fired.items():
         assert report.loc[symbol, count] > 0 == report.loc["SYN01", count]
     assert (report["short_sessions"] > 0).all()

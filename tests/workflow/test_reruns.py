@@ -54,7 +54,9 @@ def test_an_edit_reruns_what_depends_on_it_and_no_more(done, module, rerun, spar
     assert not spared & planned
 
 
-@pytest.mark.parametrize(("name", "content"), [("SYN01.parquet", b"new"), ("SYN01.parquet", None), ("NEW.csv", b"new")])
+@pytest.mark.parametrize(
+    ("name", "content"), [("SYN01.parquet", b"new"), ("SYN01.parquet", None), ("NEW.csv", b"new")]
+)
 def test_a_changed_removed_or_added_file_rereads_one_batch(done, name, content):
     planned = planned_after(done, done.folder / "prices" / name, content)
     assert (planned["read"], planned["estimate"]) == (1, 3)
@@ -62,7 +64,9 @@ def test_a_changed_removed_or_added_file_rereads_one_batch(done, name, content):
 
 
 def test_a_setting_reruns_only_its_own_stage_and_a_dry_run_changes_nothing(done):
-    assert not {"read", "simulate"} & (planned := done.planned("tables", "--config", "max_missing=0.1")).keys()
+    assert (
+        not {"read", "simulate"} & (planned := done.planned("tables", "--config", "max_missing=0.1")).keys()
+    )
     assert "estimate" in planned
     assert done.planned(*done.targets) == {}
 
@@ -73,7 +77,9 @@ def test_tables_are_the_same_for_any_shards_cores_and_order_of_files(done, tmp_p
     other = Project(tmp_path, shards=1, prices=list(map(str, files)))
     other.run("tables", "--cores", "1")
     assert other.tables() == done.tables()
-    assert {path: (path.read_bytes(), path.stat().st_mtime_ns) for path in (done.folder / "prices").iterdir()} == before
+    assert {
+        path: (path.read_bytes(), path.stat().st_mtime_ns) for path in (done.folder / "prices").iterdir()
+    } == before
 
 
 def test_switching_data_leaves_no_old_result_even_from_another_folder(done, tmp_path):

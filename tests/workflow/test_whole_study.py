@@ -1,4 +1,4 @@
-"""One small run of every rule, each with only its own env's packages, and all that is done with its results."""
+"""One small run of every rule, each with only its own env's packages, and the uses of its results."""
 
 import json
 import os
@@ -25,7 +25,7 @@ def study(tmp_path_factory):
     conda = tmp_path_factory.mktemp("conda")
     conda_stand_in.install(conda)
     stages = {"split": {"enabled": True}, "forecasting": {"enabled": True}}
-    folder = tmp_path_factory.mktemp("study") / "it's a \"study\""
+    folder = tmp_path_factory.mktemp("study") / 'it\'s a "study"'
     project = Project(folder, results="my $results's", daily="daily.csv", featured=TICKERS[0], **stages)
     write_prices(folder, TICKERS, sessions=330)
     (folder / "prices/broken.csv").write_text('{"error": "Your quota is used up"}\n')
@@ -116,8 +116,18 @@ def test_snakemakes_report_has_captions(study):
 def test_the_archive_describes_the_run_and_holds_no_prices(study):
     with zipfile.ZipFile(study.archive) as archive:
         manifest, readme = json.loads(archive.read("manifest.json")), archive.read("README.md").decode()
-        data = [archive.read(name).decode() for name in archive.namelist() if name.endswith((".csv", ".json"))]
-        assert {Path(name).suffix for name in archive.namelist()} == {".md", ".json", ".yaml", ".csv", ".tex", ".pdf", ".png"}
+        data = [
+            archive.read(name).decode() for name in archive.namelist() if name.endswith((".csv", ".json"))
+        ]
+        assert {Path(name).suffix for name in archive.namelist()} == {
+            ".md",
+            ".json",
+            ".yaml",
+            ".csv",
+            ".tex",
+            ".pdf",
+            ".png",
+        }
     assert (manifest["format_version"], manifest["seed"]) == (1, 0)
     assert len(manifest["inputs"]["prices"]) == len(TICKERS) + 1
     assert {"python", "numpy", "pandas"} <= manifest["versions"].keys()
@@ -150,7 +160,9 @@ def test_verify_accepts_the_same_results_and_names_each_difference(study, tmp_pa
     settings = rerun / "work/plan/settings/run.json"
     settings.write_text(settings.read_text().replace('"seed": 0', '"seed": 1'))
     for listing in (rerun / "work/plan/inputs").glob("[0-9].json"):
-        listing.write_text(json.dumps([f for f in json.loads(listing.read_text()) if "broken" not in f["path"]]))
+        listing.write_text(
+            json.dumps([f for f in json.loads(listing.read_text()) if "broken" not in f["path"]])
+        )
     assert study.fdsv("verify", study.archive, rerun, succeeds=False).stdout.splitlines() == [
         "Setting seed: 0 in the archive, 1 in the rerun",
         "Input broken.csv: only in the archive",
@@ -163,7 +175,11 @@ def test_verify_accepts_the_same_results_and_names_each_difference(study, tmp_pa
 
 @pytest.mark.parametrize(
     ("file", "text", "message"),
-    [("manifest.json", '{"format_version": 2}', "Upgrade"), ("manifest.json", "", "damaged"), ("shapes.csv", "", "shapes.csv")],
+    [
+        ("manifest.json", '{"format_version": 2}', "Upgrade"),
+        ("manifest.json", "", "damaged"),
+        ("shapes.csv", "", "shapes.csv"),
+    ],
 )
 def test_a_newer_or_damaged_archive_is_refused(study, tmp_path, file, text, message):
     shutil.unpack_archive(study.archive, tmp_path)

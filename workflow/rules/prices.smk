@@ -48,7 +48,7 @@ rule read_daily:
     input:
         MARKET,
         job=job("read_daily"),
-        settings=settings("read", *READING_KEYS),
+        settings=settings("read_daily", *READING_KEYS, "daily"),
         listing=PLAN.path("inputs/daily"),
     output:
         folder=directory(WORK / "daily"),

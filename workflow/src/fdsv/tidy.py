@@ -9,7 +9,18 @@ import pandas as pd
 
 # A spreadsheet would run a cell that starts like a formula, so it gets an apostrophe, which reading removes.
 _NEEDS_GUARD = r"^([=+\-@\t\r'])"
-_TEXT_COLUMNS = ("symbol", "ticker", "file", "reason", "shape", "scenario", "procedure")
+_TEXT_COLUMNS = (
+    "symbol",
+    "ticker",
+    "file",
+    "reason",
+    "error",
+    "notes",
+    "warning",
+    "shape",
+    "scenario",
+    "procedure",
+)
 
 
 def write_table(table: pd.DataFrame, path: Path) -> None:

@@ -12,7 +12,7 @@ import pandas as pd
 from tqdm import tqdm
 
 from fdsv.api.load import load
-from fdsv.errors import FdsvError
+from fdsv.errors import FdsvError, FdsvWarning
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -27,7 +27,9 @@ def for_each_stock(paths: tuple[str, ...], settings: dict[str, Any], as_json: bo
     sources = [*paths, *([given.pop("prices")] if "prices" in given else [])]
     if not sources:
         raise click.UsageError("Name a file or folder of prices.")
-    market = load(sources, **given)
+    # The summary repeats these warnings.
+    with warnings.catch_warnings(action="ignore", category=FdsvWarning):
+        market = load(sources, **given)
     click.echo(market.summary(), err=as_json or not market)
     tables = []
     for symbol in tqdm(market, "Stocks", delay=5, leave=False, disable=None if as_json else True):

@@ -56,7 +56,7 @@ class SimulationSettings(Settings):
     intervals: int = Field(78, ge=2, description="Intervals in a day.")
     n_days: Counts = Field([100, 500, 1000, 2000], min_length=1, description="Sample sizes.")
     shapes: list[ShapeSettings] = Field(
-        list(SHAPES),  # type: ignore[arg-type]
+        list(SHAPES),
         min_length=1,
         validate_default=True,
         description="Volatility shapes: a built-in name, or a name with any of polynomial, sine, cosine "

@@ -24,8 +24,10 @@ def run(
     facts: Path,
     paths: Path,
 ) -> None:
-    symbol = choose_featured(read_table(cleaning), settings.featured)
-    stock = open_prices(settings, batches, daily).clean(symbol)
+    store = open_prices(settings, batches, daily)
+    wanted = settings.featured and (store.resolve(settings.featured) or settings.featured)
+    symbol = choose_featured(read_table(cleaning), wanted)
+    stock = store.clean(symbol)
     returns, clock = log_returns(stock.prices), list(stock.clock)
     sample = Sample(returns, settings.estimation.order)
     write_table(pd.DataFrame(article_rows(symbol, sample, [settings.estimation.alpha_steps])), estimates)

@@ -8,5 +8,5 @@ from fdsv.prices.daily import write_daily
 
 
 def run(settings: Config, listing: Path, folder: Path) -> None:
-    (file,) = json.loads(listing.read_text())
-    write_daily(Path(file["path"]), settings, folder)
+    # Without the setting, the one file listed is the synthetic market's.
+    write_daily(Path(settings.daily or json.loads(listing.read_text())[0]["path"]), settings, folder)

@@ -35,5 +35,3 @@ def _imported_versions() -> dict[str, str]:
         for name, text in found.items()
         if isinstance(text, str) and name not in sys.stdlib_module_names
     }
-
-

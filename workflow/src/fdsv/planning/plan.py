@@ -94,10 +94,12 @@ class Plan:
                 f"Setting `results`: {self.results} holds files that `prices` would read. Keep the two apart."
             )
         if config.daily is not None:
-            daily = Path(config.daily).expanduser().absolute()
-            if not daily.is_file():
-                raise FdsvError(f"Setting `daily`: there is no file {config.daily}. Check the path.")
-            self._documents["inputs/daily"] = [_describe(daily)]
+            try:
+                self._documents["inputs/daily"] = [_describe(path) for path in find_files(config.daily)]
+            except FdsvError:
+                raise FdsvError(
+                    f"Setting `daily`: there is no file {config.daily}. Check the path."
+                ) from None
         described = [_describe(path) for path in paths]
         self.megabytes = sum(file["bytes"] for file in described) / 1e6
         return self._batch(described)

@@ -19,7 +19,6 @@ def choose_featured(cleaning: pd.DataFrame, wanted: str | None) -> str:
     # On its command line, Snakemake takes 007 for the number 7.
     for matches in (
         symbols == wanted,
-        cleaning["ticker"] == wanted,
         symbols.str.upper() == wanted.upper(),
         symbols.str.lstrip("0") == wanted,
     ):
