@@ -37,7 +37,6 @@ def symbol_from(path: PurePath, years: range) -> str:
             return unquote(value)
     year = "|".join(map(str, years))
     word = rf"(?i:{_DESCRIPTION}|(?:{year})(?:[-_]?(?:\d\d|Q\d))?)(?![^\W_])"
-<<<<<<< Updated upstream
     for depth, name in enumerate(names[:-1]):
         month_or_day = re.fullmatch(r"\d\d?", name) and any(re.fullmatch(year, n) for n in names[depth:][:3])
         # DATA and TEST are tickers, and a lone word with no folder named for a stock is all there is.
@@ -46,20 +45,6 @@ def symbol_from(path: PurePath, years: range) -> str:
         if rest and not month_or_day and not _ANONYMOUS.fullmatch(name):
             symbol = re.split(rf", \d+|[ _.,-]+{word}", rest, maxsplit=1)[0] or name
             return name if symbol == name else _EXCHANGE.sub("", symbol).upper()
-=======
-    names = [_EXTENSIONS.sub("", part) or part for part in reversed(path.parts)]
-    for name in names[:5]:
-        if re.fullmatch(r"[a-z]\w*=.*|[01]\d|Sheet\d*|[0-9a-f]{32}-\d+", name) and name is not names[0]:
-            continue
-        rest = re.sub(rf"^(?:{word}[ _.-]*)+", "", name) if not name.isalpha() or name.islower() else name
-        if not rest or (
-            re.fullmatch(r"(?i)part-.*|sheet\d+|[0-9a-f]{32}-\d+|\d_?\d?", rest)
-            and re.search(year, str(path.parent))
-        ):
-            continue
-        symbol = re.split(rf", \d+|[ _.,-]+{word}", rest, maxsplit=1)[0]
-        return name if symbol == name else _EXCHANGE.sub("", symbol).upper()
->>>>>>> Stashed changes
     return names[0]
 
 
