@@ -3,7 +3,7 @@
 import json
 from collections.abc import Iterable
 from contextlib import ExitStack
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field
 from pathlib import Path
 
 import numpy as np
@@ -58,7 +58,7 @@ def write_source(source: Source, settings: PriceSettings, folder: Path) -> None:
 
 
 def _save(records: list[FileRecord], folder: Path) -> None:
-    (folder / "files.json").write_text(json.dumps([asdict(record) for record in records]))
+    (folder / "files.json").write_text(json.dumps(records, default=vars))
 
 
 def read_records(folder: Path) -> list[FileRecord]:

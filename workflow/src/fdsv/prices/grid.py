@@ -29,8 +29,10 @@ def place(rows: Rows, calendar: Schedule, step: int, ledger: Ledger) -> Grid:
         np.append(0, np.cumsum(rows.values["count"], dtype=np.float64)) if "count" in rows.values else None
     )
 
+    first = np.searchsorted(rows.time, near.open)
+
     def rows_before(times: Ints) -> Ints:
-        index = np.searchsorted(rows.time, times)
+        index = first if times is near.open else np.searchsorted(rows.time, times)
         return index if totals is None else totals[index].astype(np.int64)
 
     def rows_within(sessions: Schedule, until: Ints) -> Ints:
@@ -57,7 +59,13 @@ def place(rows: Rows, calendar: Schedule, step: int, ledger: Ledger) -> Grid:
     if not len(sessions):
         return Grid(sessions, np.empty((0, 0)), [], spanned)
     clock = sessions.labels(_usual_session(sessions, ~longer), intervals, step)
-    return Grid(sessions, _prices(rows, sessions, intervals, step), clock, spanned, int(longer.sum()))
+    return Grid(
+        sessions,
+        _prices(rows, sessions, first[span][full], intervals, step),
+        clock,
+        spanned,
+        int(longer.sum()),
+    )
 
 
 def _full_sessions(sessions: Schedule, step: int) -> tuple[Mask, int]:
@@ -81,9 +89,8 @@ def _usual_session(sessions: Schedule, uncut: Mask) -> int:
     return int(recent[first[counts.argmax()]])
 
 
-def _prices(rows: Rows, sessions: Schedule, intervals: int, step: int) -> Floats:
+def _prices(rows: Rows, sessions: Schedule, first: Ints, intervals: int, step: int) -> Floats:
     time, close = rows.time, rows.values["close"]
-    first = np.searchsorted(time, sessions.open)
     prices = np.empty((len(sessions), intervals + 1))
 
     # Most sessions have exactly one bar in each interval, and are copied without a search.

@@ -47,7 +47,7 @@ def like_with_like(low: Floats, high: Floats, daily: Daily, factors: Floats) -> 
         return int(np.sum((middle < _BELOW * daily.low * scale) | (middle > _ABOVE * daily.high * scale)))
 
     unadjusted = misses(0)
-    if unadjusted <= MAX_BAD_DAYS * np.count_nonzero(middle > 0):
+    if not unadjusted:
         return 0
     other = min((-1, 1), key=misses)
     return other if misses(other) < unadjusted / 2 else 0

@@ -28,6 +28,10 @@ _PIECE = np.dtype(
     [("symbol", "i4"), ("form", "i4"), ("runs_at", "i8"), ("rows_at", "i8"), ("runs", "i4"), ("rows", "i4")]
 )
 
+# Once it has freed a block this large, glibc keeps smaller ones for reuse. Otherwise each of a stock's arrays
+# is mapped afresh, and page faults take longer than the arithmetic.
+np.empty(30 * 2**20, np.uint8)
+
 
 class SpillWriter:
     def __init__(self, folder: Path) -> None:

@@ -37,11 +37,19 @@ class Activity:
     def time(self) -> Ints:
         return self.rows.time
 
-    def at(self, times: Ints) -> dict[str, Floats]:
-        """Each measure at exactly these times, and 0 where there is no row."""
-        index = np.searchsorted(self.time, times).clip(max=len(self.time) - 1)
-        found = self.time[index] == times
-        return {name: column[index] * found for name, column in self.rows.values.items()}
+    def index(self, times: Ints) -> Ints:
+        return np.searchsorted(self.time, times)
+
+    def near(self, times: Ints, guess: Ints) -> dict[str, Floats]:
+        """Each measure at exactly these times, or 0. Only where the guessed row is wrong is one sought."""
+        index = guess.clip(0, len(self.time) - 1)
+        # Where the guess lies before the time and the next row after it, there is nothing to find.
+        found = self.time[index]
+        between = (found < times) & (self.time.take(index + 1, mode="clip") > times)
+        wrong = (found != times) & ~between & ((found < times) | (self.time[index - 1] >= times))
+        index[wrong] = self.index(times[wrong]).clip(max=len(self.time) - 1)
+        present = self.time[index] == times
+        return {name: column[index] * present for name, column in self.rows.values.items()}
 
 
 class Tally:

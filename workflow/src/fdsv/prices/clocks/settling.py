@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass, field
+from dataclasses import dataclass, field
 from functools import reduce
 from math import gcd
 from operator import add
@@ -57,8 +57,9 @@ def gather(activity: Activity, kind: str, zoned: bool, settings: PriceSettings) 
         )
     span = calendar.around(first, last)
     sessions = calendar[span]
-    inside = np.searchsorted(times, sessions.close, side="right") - np.searchsorted(times, sessions.open)
-    trusted = zoned and inside.sum() >= 0.9 * len(times)
+    some = times[:: len(times) // 1009 + 1]
+    inside = np.searchsorted(sessions.open, some, side="right") > np.searchsorted(sessions.close, some)
+    trusted = zoned and inside.mean() >= 0.9
     given = "UTC" if zoned else settings.timezone
     zones = ["UTC"] if trusted else possible_zones(activity, kind == "trades", settings.calendar, given)
     length = 0 if kind == "trades" else bar_length(times)
@@ -66,7 +67,7 @@ def gather(activity: Activity, kind: str, zoned: bool, settings: PriceSettings) 
     if length:
         for zone in [given] if given else zones:
             edges = Edges.of(activity, sessions, session_offsets(calendar.name, zone)[span], length)
-            evidence.edges[zone] = [part.tolist() for part in astuple(edges)]
+            evidence.edges[zone] = [part.tolist() for part in vars(edges).values()]
     return evidence
 
 

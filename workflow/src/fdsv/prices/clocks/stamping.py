@@ -1,6 +1,6 @@
 """How long a file's bars are, and whether each is stamped at its start or its end."""
 
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -38,32 +38,42 @@ class Edges:
     closing: Floats
     # Days whose first and last bars would be those of a round trading day, if stamped at the start; the end.
     round_days: Floats
+    # Sessions with any bar, the bars in them, and the bars that they have room for.
+    fill: Floats
 
     @classmethod
     def of(cls, activity: Activity, sessions: Schedule, shift: Ints, length: int) -> "Edges":
         opens, closes = sessions.open + shift, sessions.close + shift
-        opening = activity.at(opens[:, None] + length * np.arange(-1, 2))
-        closing = activity.at(closes[:, None] + length * np.arange(-1, 1))["count"]
+        first, end = activity.index(opens), activity.index(closes)
+        opening = activity.near(opens[:, None] + length * np.arange(-1, 2), first[:, None] + np.arange(-1, 2))
+        closing = activity.near(closes[:, None] + length * np.arange(-1, 1), end[:, None] + np.arange(-1, 1))
         days = np.count_nonzero(opening["count"], axis=0)
         volume = _shares(opening["volume"]) if "volume" in opening else np.zeros(3)
         round_days = _round_days(activity.time, opens, closes, length) if days[0] else np.zeros(2)
-        return cls(days, volume, _shares(opening["move"]), np.count_nonzero(closing, axis=0), round_days)
+        traded = end > first
+        fill = np.array([traded.sum(), (end - first).sum(), (sessions.length[traded] // length - 1).sum()])
+        closed = np.count_nonzero(closing["count"], axis=0)
+        return cls(days, volume, _shares(opening["move"]), closed, round_days, fill)
 
     def __add__(self, other: "Edges") -> "Edges":
-        return Edges(*(np.add(*pair) for pair in zip(astuple(self), astuple(other), strict=True)))
+        return Edges(*map(np.add, vars(self).values(), vars(other).values()))
 
     def stamp(self, has_open: bool, samples: bool) -> str | None:
         """The stamp, where the evidence leaves no doubt. `samples` are prices at instants, not closes."""
         before, at, after = self.days
         last, beyond = self.closing
-        if at <= 0.05 * after and after and beyond > 0.5 * last:
-            return "end"
-        if at and not before and beyond <= 0.05 * last:
+        sessions, bars, room = self.fill
+        # A thin stock may lack a given bar on all of a few days by chance.
+        absence_tells = max(1 - bars / max(room, 1), 0) ** sessions < 0.01
+        if after and at <= 0.05 * after and beyond > 0.5 * last:
+            return "end" if absence_tells else None
+        if at and beyond <= 0.05 * last and (not before or (absence_tells and last > 1)):
             return "start"
         if at and not before and samples:
             return "end"
-        if at > 0.5 * after and not before and has_open and (self.move[1] or not self.move[2]):
-            return "start"
+        if at > 0.5 * after and not before and has_open:
+            # A first bar that never moves is the opening auction's, which ends at the open.
+            return "start" if self.move[1] or not self.move[2] else "end" if at > 5 else None
         # Closes alone show no move in a day's first bar, which would pass for a quiet bar before the open.
         moves_tell = self.move.sum() >= _LEAST_DAYS_OF_MOVES and (has_open or before > 0.5 * at)
         verdicts = {_jump(self.volume), _jump(self.move) if moves_tell else None} - {None}

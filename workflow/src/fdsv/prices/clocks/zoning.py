@@ -15,8 +15,8 @@ _ZONES = (
     *("Asia/Kolkata", "Australia/Sydney", *(f"UTC{hours:+}" for hours in range(-8, 12) if hours)),
 )
 _OPENING = 30 * MINUTE
-# An hour's error moves about 15% of a session's bars out of it. Half of that, and six bars, refute a zone.
-_MORE_BARS, _LEAST_BARS = 1.07, 6
+# Half an hour's error moves 6% of a session's bars out of it. Nearly that, and six bars, refute a zone.
+_MORE_BARS, _LEAST_BARS = 1.05, 6
 
 
 def candidates(calendar: str, given: str | None) -> list[str]:
@@ -99,5 +99,5 @@ def _slips(bars: Floats, best: int) -> bool:
     if not ours.any():
         return False
     full = np.quantile(others[others > 0], 0.9)
-    slipped = (others >= 0.98 * full) & (others > _MORE_BARS * ours) & (others - ours >= 2)
+    slipped = (others >= 0.98 * full) & (others > 1.1 * ours) & (others - ours >= 2)
     return bool(slipped.sum() >= max(3, 0.02 * np.count_nonzero(ours)))

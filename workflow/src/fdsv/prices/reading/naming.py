@@ -39,8 +39,10 @@ def symbol_from(path: PurePath, years: range) -> str:
     word = rf"(?i:{_DESCRIPTION}|(?:{year})(?:[-_]?(?:\d\d|Q\d))?)(?![^\W_])"
     for depth, name in enumerate(names[:-1]):
         month_or_day = re.fullmatch(r"\d\d?", name) and any(re.fullmatch(year, n) for n in names[depth:][:3])
-        # DATA and TEST are tickers, and a lone word with no folder named for a stock is all there is.
-        lone_word = name.isalpha() and (name.isupper() or not names[depth + 1].isupper())
+        # DATA and TEST may be tickers, and a lone word with no folder named for a stock is all there is.
+        lone_word = (name.isalpha() and name.isupper()) or (
+            name.isalnum() and not name[:4].isdigit() and not names[depth + 1].isupper()
+        )
         rest = name if lone_word else re.sub(rf"^(?:{word}[ _.-]*)+", "", name)
         if rest and not month_or_day and not _ANONYMOUS.fullmatch(name):
             symbol = re.split(rf", \d+|[ _.,-]+{word}", rest, maxsplit=1)[0] or name

@@ -6,15 +6,16 @@ from functools import lru_cache
 
 from fdsv.prices.units import DAY
 
+ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(\.\d{1,9})?)?(Z|[+-]\d\d(?::?\d\d)?)?")
 # These patterns serve both Python and pyarrow.
 CLOCK = (
     r"(?P<hour>\d{1,2})[:h](?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,:](?P<fraction>\d{1,12}))?)?"
     r"[^\w+-]*(?P<half>[AaPp]\.?[Mm]\.?)?\s*(?P<zone>(?:[A-Za-z+-][\w/:+\-\[\] ()]*)?)"
 )
-# A date, then a time with colons; or one without, if the date has eight digits.
 MOMENT = r"(?P<date>.{5,40}?)(?:,?\s+(?:at\s+|-\s+)?|[T_:-])(?P<clock>\d{1,2}[:h]\d\d.*)"
-COMPACT = r"^(\d{8}|\d{4}-\d\d-\d\d)[ T_-]+(\d\d)[.-]?(\d\d)[.-]?(\d\d)?([.,]\d+)?(Z|[+-]\d\d:?\d\d)?$"
-DOTTED = r"^(.{6,}\s\d{1,2})\.(\d\d)(?:\.(\d\d))?$"
+_COMPACT = r"^(\d{8}|\d{4}-\d\d-\d\d)[ T_-]+(\d\d)[.-]?(\d\d)[.-]?(\d\d)?([.,]\d+)?(Z|[+-]\d\d:?\d\d)?$"
+_DOTTED = r"^([\d./-]{6,}\s\d{1,2})\.(\d\d)(?:\.(\d\d))?$"
+_YEAR_LAST = r"^(\D+ \d\d?) (\d\d:.*) (\d{4})$"
 
 _MONTHS = (
     "jan ene gen|feb fev fév|mar mär mrz|apr avr abr|may mai mag mei|jun juin giu|jul juil lug|"
@@ -80,20 +81,24 @@ def _valid(orders: dict[str, tuple[str, str, str]]) -> dict[str, int]:
     return found
 
 
-def with_colons(text: str) -> str:
-    text = re.sub(COMPACT, lambda m: f"{m[1]} {m[2]}:{m[3]}:{m[4] or '00'}{m[5] or ''}{m[6] or ''}", text)
-    return re.sub(DOTTED, lambda m: f"{m[1]}:{m[2]}:{m[3] or '00'}", text)
+def regular(text: str) -> str:
+    """A rarer spelling of a date and time, rewritten so that it matches MOMENT."""
+    text = re.sub(_YEAR_LAST, r"\1 \3 \2", text)
+    text = re.sub(_COMPACT, lambda m: f"{m[1]} {m[2]}:{m[3]}:{m[4] or '00'}{m[5] or ''}{m[6] or ''}", text)
+    return re.sub(_DOTTED, lambda m: f"{m[1]}:{m[2]}:{m[3] or '00'}", text)
 
 
 def kind_of(text: str) -> str | None:
     """What time a cell looks like: a `date`, a `clock`, both (`moment`, or `zoned`), or a `number`."""
     if not 4 <= len(text) <= 80:
         return None
+    if iso := ISO.fullmatch(text):
+        return "zoned" if iso[2] else "moment"
     if re.fullmatch(r"\d{6}(\d{3,13})?(\.\d*)?|[2-6]\d{4}(\.\d+)?|\d\.\d+[eE]\+?(0?9|1\d)", text, re.ASCII):
         return "number"
     if re.fullmatch(CLOCK, text):
         return "clock"
-    moment = re.fullmatch(MOMENT, text) or re.fullmatch(MOMENT, with_colons(text))
+    moment = re.fullmatch(MOMENT, regular(text))
     if moment and readings(moment["date"]) and (clock := re.fullmatch(CLOCK, moment["clock"])):
         return "zoned" if clock["zone"] else "moment"
     return "date" if readings(text) else None

@@ -19,7 +19,8 @@ from fdsv.prices.reading.table import SAMPLE_ROWS, Chunk, quoted
 BLOCK_BYTES = 8 * 2**20
 MAX_LINE_BYTES = 2**20
 # Comments, the trailer of a Daily TAQ file, a download's credit line, and the end mark of DOS.
-_REMARK = re.compile(r'"?(#(?![A-Z/]+[!?,;\t]|#)|END\|\d{8}\||Downloaded from |\x1a)')
+_REMARK = re.compile(rb'"?(#[^,;|:\t]*$|# |END\|\d{8}\||Downloaded from |\x1a)')
+_DATA = re.compile(rb'[^"]*\d[:,;|\t]\d')
 
 
 class TextTable:
@@ -63,6 +64,11 @@ class TextTable:
         previous = b""
         for number, block in enumerate(self._blocks(BLOCK_BYTES, self._skip_bytes)):
             line = partial(self._line, number)
+            last = block.rfind(b"\n", 0, -1) + 1
+            if _REMARK.match(block, last):
+                block = block[:last]
+            if not block:
+                continue
             if not block.endswith((b"\n", b"\r")):
                 self._check_last_line(previous, block, types, line)
             columns = self._parse(block, types, decimal)
@@ -97,9 +103,9 @@ class TextTable:
     def _by_line(self, block: bytes, types: dict[int, pa.DataType], line: Callable[[int], str]) -> Chunk:
         width, needed = len(self.sample[0]), max(types) + 1
         rows, numbers, short = [], [], []
-        for number, text in enumerate(map(decode, block.splitlines())):
+        for number, text in _records(block):
             cells = split(text, self._separator)
-            if not any(cells) or text.strip() in self._titles or _REMARK.match(text):
+            if not any(cells) or text.strip() in self._titles:
                 continue
             if len(cells) < width:
                 short.append((number, text, len(cells)))
@@ -121,10 +127,6 @@ class TextTable:
                 cells = pc.utf8_trim(column.cast(pa.string()), " \ufeff")
                 repeated &= pc.equal(cells, names[number]).fill_null(False).to_numpy(zero_copy_only=False)
             chunk = chunk.where(~repeated)
-        first = chunk.columns.get(0)
-        if first is not None and first.type == pa.string():
-            remarks = pc.match_substring_regex(first, r"^(END$|Downloaded from |# )")
-            chunk = chunk.where(~remarks.to_numpy(zero_copy_only=False))
         return chunk
 
     def _check_last_line(
@@ -145,6 +147,22 @@ class TextTable:
         """Lines are counted only when one has to be named."""
         before = islice(self._blocks(BLOCK_BYTES, self._skip_bytes), block)
         return f"Line {self._skip_lines + sum(len(part.splitlines()) for part in before) + line + 1}"
+
+
+def _records(block: bytes) -> Iterator[tuple[int, str]]:
+    """Each line but remarks, by its number. A quoted cell may run over lines of text, never of data."""
+    lines, number = block.splitlines(), 0
+    while number < len(lines):
+        end = number + 1
+        if lines[number].count(b'"') % 2:
+            closing = next(
+                (n for n in range(end, min(end + 20, len(lines))) if lines[n].count(b'"') % 2), number
+            )
+            if not any(_DATA.match(line) for line in lines[end : closing + 1]):
+                end = closing + 1
+        if not _REMARK.match(lines[number]):
+            yield number, decode(b" ".join(lines[number:end]))
+        number = end
 
 
 def _single(column: pa.ChunkedArray) -> pa.Array:

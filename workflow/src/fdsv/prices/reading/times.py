@@ -8,21 +8,20 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fdsv.errors import FdsvError
-from fdsv.prices.clocks.zones import parse_zone, to_utc
 from fdsv.prices.reading import numeric_times
+from fdsv.prices.reading.clock_text import add_clocks, mixed_zones, no_time
 from fdsv.prices.reading.numeric_times import scaled
-from fdsv.prices.reading.spelling import CLOCK, MOMENT, kind_of, readings, with_colons, zone_named
+from fdsv.prices.reading.spelling import ISO, MOMENT, kind_of, readings, regular
 from fdsv.prices.reading.table import BadCell, first_true, is_text, quoted
-from fdsv.prices.units import DAY, HOUR, MINUTE, SECOND, Ints
+from fdsv.prices.units import DAY, SECOND, Ints
 
 _UNITS = {"s": SECOND, "ms": 10**6, "us": 10**3, "ns": 1}
-_ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(\.\d{1,9})?)?(Z|[+-]\d\d(?::?\d\d)?)?")
 _NUMBER = re.compile(r"\d+([.,]\d*)?([eE]\+?\d+)?")
 
 
 def iso_type(example: str) -> pa.DataType:
     """The type under which pyarrow parses times like this one itself; else text."""
-    match = _ISO.fullmatch(example)
+    match = ISO.fullmatch(example)
     return pa.timestamp("ns" if match[1] else "s", "UTC" if match[2] else None) if match else pa.string()
 
 
@@ -43,7 +42,7 @@ class TimeParser:
             days = day if isinstance(day, int) else self._days(_simplest(day))
             times, zoned = self._on_days(days, _simplest(clock))
         if self.zoned not in (None, zoned):
-            raise _mixed(0)
+            raise mixed_zones(0)
         self.zoned = zoned
         return times
 
@@ -116,13 +115,7 @@ class TimeParser:
             if self._clock_digits is None:
                 self._clock_digits = numeric_times.clock_digits(numbers)
             return days + numeric_times.clocks(numbers, self._clock_digits), False
-        encoded = column.dictionary_encode()
-        codes = encoded.indices.to_numpy()
-        try:
-            clocks, zones = _clocks(encoded.dictionary)
-            return _localized(days + clocks[codes], zones, codes)
-        except BadCell as bad:
-            raise BadCell(np.argmax(codes == bad.row), bad.problem) from None
+        return add_clocks(days, column)
 
 
 def _simplest(column: pa.Array) -> pa.Array:
@@ -140,7 +133,7 @@ def _simplest(column: pa.Array) -> pa.Array:
     if not pc.all(pc.ascii_is_decimal(column)).as_py():
         bad = pc.invert(pc.match_substring_regex(column, f"^{_NUMBER.pattern}$"))
         if pc.any(bad).as_py():
-            raise _no_time(column, first_true(bad))
+            raise no_time(column, first_true(bad))
         return pc.replace_substring(column, ",", ".").cast(pa.float64())
     try:
         return column.cast(pa.int64())
@@ -158,8 +151,8 @@ def _numbers(column: pa.Array) -> np.ndarray:
 
 def _halves(column: pa.Array) -> tuple[pa.Array, pa.Array]:
     """The date and the time of day. A spreadsheet leaves out a time of 00:00."""
-    if not re.fullmatch(MOMENT, column[0].as_py()) and kind_of(column[0].as_py()) != "date":
-        column = pa.array([with_colons(text) for text in column.to_pylist()])
+    if regular(column[0].as_py()) != column[0].as_py():
+        column = pa.array([regular(text) for text in column.to_pylist()])
     parts = pc.extract_regex(column, f"^{MOMENT}$")
     dates, clocks = parts.flatten()
     return pc.coalesce(dates, column), clocks.fill_null("00:00")
@@ -177,48 +170,3 @@ def _orders(dates: Iterable[str]) -> list[str]:
         others = min(span for order, span in spans.items() if order != "ymd")
         return ["ymd"] if spans["ymd"] + 300 * DAY < others else [order for order in spans if order != "ymd"]
     return list(spans)
-
-
-def _clocks(texts: pa.Array) -> tuple[Ints, pa.Array]:
-    parts = pc.extract_regex(texts, f"^{CLOCK}$")
-    if parts.null_count:
-        raise _no_time(texts, first_true(parts.is_null()))
-    hour, minute, second = (
-        pc.utf8_lpad(parts.field(name), 1, "0").cast(pa.int64()).to_numpy()
-        for name in ("hour", "minute", "second")
-    )
-    fraction = pc.utf8_slice_codeunits(pc.utf8_rpad(parts.field("fraction"), 9, "0"), 0, 9).cast(pa.int64())
-    morning, evening = (
-        np.asarray(pc.starts_with(pc.ascii_lower(parts.field("half")), half)) for half in "ap"
-    )
-    bad = (hour > np.where(morning, 12, 24)) | (minute > 59) | (second > 60)
-    if bad.any():
-        raise _no_time(texts, int(bad.argmax()))
-    hour = np.where(morning | evening, hour % 12 + 12 * evening, hour)
-    return hour * HOUR + minute * MINUTE + second * SECOND + fraction.to_numpy(), parts.field("zone")
-
-
-def _localized(times: Ints, zones: pa.Array, codes: Ints) -> tuple[Ints, bool]:
-    encoded = zones.dictionary_encode()
-    names, which = encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
-    if names == [""]:
-        return times, False
-    for number, text in enumerate(names):
-        row = int(np.argmax(which == number))
-        if not text:
-            raise _mixed(row or int(np.argmax(which != number)))
-        try:
-            parse_zone(zone_named(text))
-        except FdsvError:
-            raise BadCell(row, f"{quoted(text)} is no known zone. Remove it, and set `timezone`") from None
-        chosen = which[codes] == number
-        times[chosen] = to_utc(zone_named(text), times[chosen])
-    return times, True
-
-
-def _no_time(column: pa.Array, row: int) -> BadCell:
-    return BadCell(row, f"{quoted(column[row])} is not a time. Mend or remove the row")
-
-
-def _mixed(row: int) -> BadCell:
-    return BadCell(row, "some times carry a zone and others do not. Put the two kinds in separate files")

@@ -1,0 +1,188 @@
+"""Time zones, stamps, bar lengths and exchanges."""
+
+import time
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_array_equal
+from prices.made import bars, grid, later, load, load_warned, naive, only, regular, row
+
+from fdsv import FdsvError
+from fdsv.prices.calendars import next_sessions
+
+ZONES = [
+    "America/New_York",
+    "UTC",
+    "Europe/Berlin",
+    "America/Chicago",
+    "Asia/Tokyo",
+    "Asia/Kolkata",
+    "Etc/GMT+5",
+]
+
+
+@pytest.mark.parametrize("zoned", [True, False])
+def test_utc_bars_either_side_of_daylight_saving(zoned):
+    table = bars("2022-03-11", days=2).drop(columns="volume")
+    utc = table.assign(timestamp=table["timestamp"].dt.tz_convert("UTC")) if zoned else naive(table, "UTC")
+    prices = load(utc)["DataFrame"]
+    assert (prices.columns[0], prices.columns[-1], prices.shape) == ("09:30", "16:00", (2, 79))
+    assert_array_equal(prices, grid(table))
+
+
+@pytest.mark.parametrize("zone", ZONES)
+@pytest.mark.parametrize("stamp", ["start", "end"])
+@pytest.mark.parametrize("evidence", ["edges", "volume", "moves"])
+def test_zone_and_stamp_are_inferred(zone, stamp, evidence):
+    table = bars("2022-03-01", days=25, extended=evidence != "edges")
+    given = naive(later(table) if stamp == "end" else table, zone)
+    market = load(given if evidence == "volume" else given.drop(columns="volume"))
+    assert_array_equal(only(market), grid(regular(table)))
+    assert market.files["stamp"][0] == f"{stamp} (inferred)"
+
+
+def test_a_brokers_clock_that_follows_new_york_is_inferred():
+    table = bars("2022-03-01", days=25)
+    market = load(later(naive(table), 7 * 60))
+    assert market.files["clock"][0] == "America/New_York+7 (inferred)"
+    assert_array_equal(only(market), grid(table))
+
+
+def test_a_part_of_a_day_asks_for_its_clock():
+    table = naive(bars(days=1)[20:40])
+    with pytest.raises(FdsvError, match="Set `timezone`"):
+        load(table)
+    with pytest.raises(FdsvError, match="Set `stamp`"):
+        load(table, timezone="America/New_York")
+    assert row(load(table, timezone="America/New_York", stamp="start", max_missing=1)).rows_used == 20
+
+
+def test_even_trading_at_all_hours_asks_for_its_clock():
+    table = bars(days=10, extended=True).drop(columns="volume")
+    table["close"] = table["open"] * np.exp(np.random.default_rng(1).normal(0, 0.001, len(table)))
+    with pytest.raises(FdsvError, match="Set `timezone`"):
+        load(naive(table))
+
+
+def test_a_file_that_changes_its_clock_is_refused():
+    table = bars("2022-06-01", days=40)
+    with pytest.raises(FdsvError, match="no one zone"):
+        load(pd.concat([naive(table[: 78 * 36]), naive(table[78 * 36 :], "America/Chicago")]))
+
+
+def test_a_setting_wins_with_a_warning_if_the_data_contradict_it():
+    market, warned = load_warned(bars(), stamp="end")
+    assert "look stamped at their start" in warned
+    assert only(market)[0, 1] == bars()["close"][1]
+    market, warned = load_warned(naive(bars()), timezone="America/Chicago", stamp="start", max_missing=1)
+    assert "they fit America/New_York" in warned
+    assert only(market)[0, 13] == bars()["close"][0]
+    assert_array_equal(only(load(naive(bars()), timezone="US/Eastern", stamp="start")), grid(bars()))
+
+
+def test_local_times_mislabelled_as_utc_get_a_warning():
+    table = naive(bars(extended=True))
+    _, warned = load_warned(table.assign(timestamp=table["timestamp"].dt.tz_localize("UTC")), stamp="start")
+    assert "does not fit the sessions" in warned
+
+
+def test_the_machines_zone_does_not_matter(tmp_path, monkeypatch):
+    naive(bars()).to_csv(tmp_path / "X.csv")
+    with monkeypatch.context() as patch:
+        patch.setenv("TZ", "Pacific/Auckland")
+        time.tzset()
+        prices = only(load(tmp_path))
+    time.tzset()
+    assert_array_equal(prices, grid(bars()))
+
+
+def test_each_file_of_a_stock_has_its_own_clock(tmp_path):
+    table = bars(days=24)
+    naive(table[: 78 * 12], "UTC").to_csv(tmp_path / "X_train.csv")
+    later(naive(table[78 * 12 :])).to_csv(tmp_path / "X_test.csv")
+    assert_array_equal(only(load(tmp_path)), grid(table))
+
+
+def test_a_short_file_takes_the_clock_of_its_stocks_others(tmp_path):
+    table = naive(bars())
+    table[:240].to_csv(tmp_path / "X_part1.csv")
+    table[240:250].to_csv(tmp_path / "X_part2.csv")
+    table[250:251].to_csv(tmp_path / "X_part3.csv")
+    table[251:].to_csv(tmp_path / "X_part4.csv")
+    assert_array_equal(only(load(tmp_path)), grid(bars()))
+
+
+@pytest.mark.parametrize("minutes", [1, 0.5])
+@pytest.mark.parametrize("stamp", ["start", "end"])
+def test_finer_bars_go_to_the_grid(minutes, stamp):
+    table = bars(minutes=minutes)
+    given = later(table, minutes) if stamp == "end" else table
+    assert_array_equal(only(load(given)), grid(table, int(5 / minutes)))
+
+
+def test_bars_stamped_at_their_last_instant():
+    assert_array_equal(only(load(later(bars(), 5 - 1 / 60_000))), grid(bars()))
+
+
+@pytest.mark.parametrize("table", [bars(minutes=15), bars(minutes=2), bars(days=30)[::78]], ids=range(3))
+def test_coarser_bars_name_the_setting(table):
+    with pytest.raises(FdsvError, match="`interval_minutes`"):
+        load(table)
+
+
+def test_closes_alone_say_which_price_opened():
+    market = load(bars()[["timestamp", "close"]])
+    assert_array_equal(only(market)[:, 0], bars()["close"][::78])
+    assert_array_equal(only(market)[:, 1:], grid(bars())[:, 1:])
+    assert "The open is the close of the session's first bar" in row(market).notes
+
+
+def test_prices_at_the_grid_points_are_taken_as_they_are():
+    table = bars()
+    opens = table[::78].assign(price=table["open"])
+    points = pd.concat([opens, later(table).assign(price=table["close"])]).sort_values("timestamp")
+    assert_array_equal(only(load(points[["timestamp", "price"]])), grid(table))
+
+
+@pytest.mark.parametrize(
+    ("calendar", "labels"),
+    [
+        ("XHKG", ["09:30", "12:00", "13:05", "16:00"]),
+        ("XLON", ["08:00", "16:30"]),
+        ("XASX", ["10:00", "16:00"]),
+    ],
+)
+@pytest.mark.parametrize("zone", ["UTC", None])
+def test_other_exchanges(calendar, labels, zone):
+    table = bars("2022-03-24", days=8, calendar=calendar)
+    prices = load(naive(later(table), zone or table["timestamp"].dt.tz), calendar=calendar)["DataFrame"]
+    assert_array_equal(prices, grid(table))
+    assert [label for label in prices.columns if label in [*labels, "12:30"][: len(labels)]] == labels
+
+
+def test_bars_in_the_lunch_break_are_ignored():
+    table = bars(calendar="XHKG")
+    lunch = later(table[29::66], 30).assign(close=1.0)
+    market = load(pd.concat([table, lunch]), calendar="XHKG")
+    assert_array_equal(only(market), grid(table))
+    assert row(market).rows_outside_hours == 4
+
+
+def test_an_exchange_that_lengthened_its_day_keeps_the_common_hours():
+    market = load(bars("2024-10-28", days=10, calendar="XTKS"), calendar="XTKS")
+    assert (only(market).shape, market["DataFrame"].columns[-1]) == ((10, 61), "15:00")
+    assert "changed its hours" in row(market).notes
+
+
+def test_next_sessions_skip_holidays_and_know_short_days():
+    short, full = next_sessions("XNYS", np.datetime64("2022-11-23"), 2, 30)
+    assert (str(short.date), short.clock[0], short.clock[-1], len(short.clock)) == (
+        "2022-11-25",
+        "09:30",
+        "13:00",
+        8,
+    )
+    assert (str(full.date), len(full.clock)) == ("2022-11-28", 14)
+    with pytest.raises(FdsvError, match="ends on"):
+        next_sessions("XNYS", "2060-01-01", 1, 5)
