@@ -96,6 +96,36 @@ reproduction:
 split:
   # Run this stage.
   enabled: true
+  # The second grid. Each scenario has phi and sigma2, and may set returns (gaussian, student or jumps),
+  # n_days (2000), intervals (78), shape (u_shape), first_shape (that of the first half of the days) and price
+  # (each day's open, from which prices are rounded to the cent).
+  scenarios: [
+      {phi: 0.55, sigma2: 0.25, returns: gaussian},
+      {phi: 0.55, sigma2: 0.25, returns: student},
+      {phi: 0.55, sigma2: 0.25, returns: jumps},
+      {phi: 0.8, sigma2: 0.06, returns: gaussian},
+      {phi: 0.8, sigma2: 0.06, returns: student},
+      {phi: 0.8, sigma2: 0.06, returns: jumps},
+      {phi: 0.95, sigma2: 0.02, returns: gaussian},
+      {phi: 0.95, sigma2: 0.02, returns: student},
+      {phi: 0.95, sigma2: 0.02, returns: jumps},
+      {phi: [0.5, 0.3], sigma2: 0.06},
+      {phi: 0.8, sigma2: 0.06, first_shape: flat},
+      {phi: 0.8, sigma2: 0.06, price: 2},
+      {phi: 0.55, sigma2: 0.25, intervals: 26},
+      {phi: 0.8, sigma2: 0.06, intervals: 26},
+      {phi: 0.95, sigma2: 0.02, intervals: 26},
+      {phi: 0.55, sigma2: 0.25, n_days: 250},
+      {phi: 0.8, sigma2: 0.06, n_days: 250},
+      {phi: 0.95, sigma2: 0.02, n_days: 250}]
+  # The root of G(1) in every scenario. It matters only where prices are rounded.
+  daily_volatility: 0.02
+  # Of the Student returns.
+  degrees_of_freedom: 5
+  # The share of days with a jump, in those scenarios.
+  jump_rate: 0.2
+  # The SD of a jump, in units of daily_volatility. It does not scale with g.
+  jump_size: 1
 
 # Beyond the article: forecasts and their evaluation.
 forecasting:
