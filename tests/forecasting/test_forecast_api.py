@@ -121,6 +121,13 @@ def test_an_unfinished_last_session_is_pointed_out_and_not_taken_for_calm(prices
         assert fdsv.forecast(prices).variance[-1] == pytest.approx(whole, rel=0.3)
 
 
+def test_one_bad_price_barely_bends_the_profile(prices):
+    before = fdsv.forecast(prices).variance
+    prices.iloc[-50, 40] *= 1e6
+    after = fdsv.forecast(prices).variance
+    assert after / after[-1] == pytest.approx(before / before[-1], abs=0.03)
+
+
 def test_a_stock_that_seldom_trades_gets_finite_curves(prices, today):
     returns = np.diff(np.log(prices)) * (np.random.default_rng(0).random((300, 78)) < 0.04)
     returns[:, :5], returns[-1, -1] = 0, 0.01

@@ -94,7 +94,7 @@ class Forecast:
         table = pd.DataFrame(columns).rename_axis(None).to_string(col_space=11)
         start = "the open" if self._seen else "the last close, so they leave out the overnight move"
         units = [
-            "Volatility is the square root of the expected Q. Returns are measured from the open.",
+            "Volatility is the square root of the expected Q. Returns are log returns from the open.",
             f"Prices start from {self._open:.{digits}f}, {start}.",
         ]
         return "\n".join([self._title(), self._basis(), "", table, "", *units, *self._setting.notes])

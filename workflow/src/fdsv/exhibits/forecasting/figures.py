@@ -21,7 +21,7 @@ def fan(results: Results) -> Figure:
         return _nothing(facts)
     curves = results.table("forecast_fan")
     figure = Figure(figsize=(WIDTH, 3.2))
-    left, right = figure.subplots(1, 2, sharey=True)
+    left, right = figure.subplots(1, 2, sharey=True, gridspec_kw={"wspace": 0.06})
     for axes, (_, made) in zip((left, right), curves.groupby("made_at", sort=False), strict=True):
         draw_fan(axes, made, facts["clock"], BAND_LEVEL, max(RISK_LEVELS) / 100)
         axes.set_xticks(axes.get_xticks()[:: -(-len(axes.get_xticks()) // 4)])

@@ -11,6 +11,7 @@ from fdsv.model.forecasting.running import Rows, moving_mean, moving_sum_in_plac
 WEEK, MONTH = 5, 22
 MIN_SESSIONS = 30
 PROFILE_SESSIONS = 125
+_LARGEST_SQUARE = 4  # times m, so that one jump or bad price adds about 2% to a share at most
 HALF_LIFE = 0.1  # of a return's weight in a measure of the recent level, as a share of the session
 
 
@@ -54,7 +55,8 @@ class History:
         """Each interval's expected share of a session's variance, as known after sessions `first`.."""
         start = max(first - PROFILE_SESSIONS, 0)
         # Dividing by Q itself would flatten the profile, since the largest returns make up most of Q.
-        sums = _profile(np.square(self.returns[start:] / self._levels[start:, :1]))[first - start :]
+        squares = np.square(self.returns[start:] / self._levels[start:, :1])
+        sums = _profile(np.minimum(squares, _LARGEST_SQUARE * self.intervals))[first - start :]
         return sums / sums.sum(axis=1, keepdims=True)
 
     @cached_property
