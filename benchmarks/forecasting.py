@@ -32,7 +32,8 @@ def measure(folder: Path) -> list[dict]:
     prices = dated_prices(4000)
     forecast = 1000 * least_cpu_seconds(lambda: fdsv.forecast(prices).band(), repeats=5, calls=10)
     few, many = dated_prices(FIRST_DAY + 1000), dated_prices(FIRST_DAY + 10_000)
-    small = least_cpu_seconds(lambda: Rolling(few, FIRST_DAY).daily(), repeats=3)
+    # Both are timed over the same number of days, or the shorter would gain from a lucky moment.
+    small = least_cpu_seconds(lambda: Rolling(few, FIRST_DAY).daily(), repeats=2, calls=10)
     large = least_cpu_seconds(lambda: Rolling(many, FIRST_DAY).daily(), repeats=2)
     rows = [
         ("One forecast with its band from 4000 days, against 20 ms", 20, forecast, "ms", 1),
