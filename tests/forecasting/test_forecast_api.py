@@ -6,6 +6,8 @@ import fdsv
 from fdsv import FdsvError, FdsvWarning
 from fdsv.model.shapes import SHAPES
 
+pytestmark = pytest.mark.filterwarnings("ignore:Measurement noise")
+
 
 @pytest.fixture
 def prices():

@@ -9,16 +9,15 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from fdsv.api.fit import fit
 from fdsv.api.fit_result import Fit
 from fdsv.api.forecast_result import Forecast, Setting
 from fdsv.api.forecast_session import find_target, weekdays
 from fdsv.errors import FdsvError, FdsvWarning
-from fdsv.model.autoregression import require_causal
-from fdsv.model.curves import log_returns, price_grid
+from fdsv.model.curves import log_returns, mean_curve, price_grid
 from fdsv.model.forecasting.article import FittedModel
 from fdsv.model.forecasting.history import History
 from fdsv.model.forecasting.long_memory import LongMemory
+from fdsv.model.sample import Sample
 
 _SHORT_HISTORY = 60
 
@@ -42,15 +41,21 @@ def forecast(
     if not (isinstance(method, Fit) or (isinstance(method, str) and method in ("default", "article"))):
         raise FdsvError(f'There is no method {method!r}. Use "default", "article" or a result of fdsv.fit.')
     grid = price_grid(prices)
-    history = History(log_returns(grid))
+    returns = log_returns(grid)
+    history = History(returns)
     history.require(int(ahead))
     target = find_target(prices, history.intervals, int(ahead), session)
     history.require(target.ahead)
     model: LongMemory | FittedModel
     if method == "default":
         model = LongMemory(history, weekdays(prices, len(grid), target), target.ahead)
+    elif isinstance(method, Fit):
+        model = _fitted_model(history, method, target.ahead)
     else:
-        model = _fitted_model(history, method if isinstance(method, Fit) else fit(grid), target.ahead)
+        # Not through `fit`, whose warnings are about confidence intervals.
+        sample = Sample(returns, order=1)
+        phi, sigma2 = sample.estimate("A")
+        model = FittedModel(history, phi, float(sigma2), np.exp(mean_curve(sample.log_q)), target.ahead)
     notes = (*target.notes, *_doubts(history))
     for note in notes:
         warnings.warn(note, FdsvWarning, stacklevel=2)
@@ -66,9 +71,6 @@ def _fitted_model(history: History, fitted: Fit, ahead: int) -> FittedModel:
             f"The fit has {len(fitted.G)} intervals a session and the prices have {history.intervals}. "
             "Fit prices on the same grid."
         )
-    require_causal(fitted.phi)
-    if not fitted.sigma2 > 0:
-        raise FdsvError(f"The fit has sigma2 = {fitted.sigma2:.3g}, which is no variance. Use another fit.")
     return FittedModel(history, fitted.phi, fitted.sigma2, fitted.G, ahead)
 
 

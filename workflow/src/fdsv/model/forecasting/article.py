@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fdsv.errors import FdsvError
+from fdsv.model.autoregression import require_causal
 from fdsv.model.curves import Array
 from fdsv.model.forecasting.history import History
 from fdsv.model.forecasting.outlook import Outlook
@@ -18,6 +20,13 @@ class FittedModel:
     sigma2: float
     G: Array
     ahead: int = 1
+
+    def __post_init__(self) -> None:
+        require_causal(self.phi)
+        if not self.sigma2 > 0:
+            raise FdsvError(
+                f"The fit has sigma2 = {self.sigma2:.3g}, which is no variance. Use another method."
+            )
 
     def before_open(self) -> Outlook:
         mean, variance = self._log_scale()
