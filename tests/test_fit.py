@@ -112,6 +112,14 @@ def test_coarse_ticks_are_warned_of():
         fdsv.fit(coarse, "split")
 
 
+def test_one_wrong_price_spares_phi_and_is_pointed_out(prices):
+    wrong = prices.copy()
+    wrong.iloc[17, 40] *= 1000
+    with pytest.warns(fdsv.FdsvWarning, match="Row 17 alone"):
+        fit = fdsv.fit(wrong, "split")
+    assert fit.phi == pytest.approx(fdsv.fit(prices, "split").phi, abs=0.005)
+
+
 def test_what_is_left_out_is_counted(prices):
     grid = prices.to_numpy(copy=True)
     grid[3], grid[5], grid[7, :4] = np.nan, 100, 100

@@ -183,7 +183,8 @@ def test_a_covariance_is_positive_even_for_alternating_terms():
     assert covariance_of_sum(np.array([[1.0, -1] * 10]), 1) > 0
 
 
-def test_identical_days_are_refused():
-    _, returns = next(samples(1, 1))
+@pytest.mark.parametrize("period", [1, 2, 3])
+def test_days_that_only_repeat_are_refused(period):
+    _, returns = next(samples(1, period))
     with pytest.raises(FdsvError, match="no randomness"):
-        SplitFit(Halves(np.tile(returns, (50, 1))), 1)
+        SplitFit(Halves(np.tile(returns, (50, 1))), 2)

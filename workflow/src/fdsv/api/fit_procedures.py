@@ -14,7 +14,7 @@ from fdsv.model.procedures import Estimate
 from fdsv.model.registry import ESTIMATORS
 from fdsv.model.sample import Sample
 from fdsv.model.split.curve import SplitCurve
-from fdsv.model.split.doubts import split_doubts
+from fdsv.model.split.doubts import curve_doubts, split_doubts
 from fdsv.model.split.estimator import SplitFit
 from fdsv.model.split.halves import Halves
 from fdsv.model.split.noise import NoiseEffect, noise_effect
@@ -42,10 +42,11 @@ def article_outcome(sample: Sample, procedure: str, alpha_steps: int, bias_corre
         noise = NoiseEffect(np.nan, np.nan)
         doubts.append(f"The noise in log Q could not be measured, and the intervals ignore it. {error}")
     if noise.coverage < RELIABLE_COVERAGE:
+        coverage = f"only {noise.coverage:.0%}" if noise.coverage >= 0.01 else "under 1%"
         doubts.append(
             f"Measurement noise is {noise.share:.1%} of the variance that Procedure {procedure} works on. "
-            "It pulls phi down and sigma2 up, so a 95% interval is unreliable here: it may cover only "
-            f'{noise.coverage:.0%} of the time. The procedure "split" allows for the noise.'
+            "It pulls phi down and sigma2 up, so a 95% interval is unreliable here: it may cover "
+            f'{coverage} of the time. The procedure "split" allows for the noise.'
         )
     if not is_causal(estimate.phi):
         doubts.append("The estimate of phi is not causal, so it has no valid interval. Give more days.")
@@ -56,9 +57,10 @@ def split_outcome(sample: Sample) -> Outcome:
     halves = Halves(sample.returns)
     fit = SplitFit(halves, sample.order)
     share = min(halves.noise_variance / (halves.noise_variance + halves.signal_variance), 1)
-    G = SplitCurve(fit).G
+    curve = SplitCurve(fit)
+    doubts = [*split_doubts(fit), *curve_doubts(curve)]
     return Outcome(
-        fit.estimate, fit.standard_errors, fit.intervals, G, halves.n_observed, share, split_doubts(fit)
+        fit.estimate, fit.standard_errors, fit.intervals, curve.G, halves.n_observed, share, doubts
     )
 
 

@@ -35,6 +35,11 @@ class SplitCurve:
         self.G = np.cumsum(self._steps)
 
     @property
+    def contributions(self) -> Array:
+        """The share of G(1) that each day supplies."""
+        return self._terms.sum(axis=0) / self.G[-1]
+
+    @property
     def log_G_errors(self) -> Array:
         return self._log_errors(self.G, np.diag(self._covariance.cumsum(axis=0).cumsum(axis=1)))
 

@@ -1,5 +1,8 @@
 """Reasons to doubt a split fit, in words."""
 
+import numpy as np
+
+from fdsv.model.split.curve import SplitCurve
 from fdsv.model.split.estimator import SplitFit
 
 # In simulations of rounding, the intervals hold at a fifth of returns zero and fail at two fifths.
@@ -18,3 +21,14 @@ def split_doubts(fit: SplitFit) -> list[str]:
         "most. Use longer intervals.": zero_share > MANY_ZEROS,
     }
     return [doubt for doubt, applies in checks.items() if applies]
+
+
+def curve_doubts(curve: SplitCurve) -> list[str]:
+    """G is a mean of squares, so one wrong price can carry it off, though it leaves φ alone."""
+    shares = curve.contributions
+    if shares.max() < max(0.1, 10 / np.count_nonzero(shares)):
+        return []
+    return [
+        f"Row {shares.argmax()} alone supplies {shares.max():.0%} of G(1). If it holds a wrong price, "
+        "mend it or make the row NaN; the daily file lets cleaning find such prices."
+    ]

@@ -15,7 +15,7 @@ from fdsv.model.split.halves import Halves
 
 SPLIT = "split"
 # A variance of log g below this is rounding error.
-_NEGLIGIBLE = 1e-18
+_NEGLIGIBLE = 1e-12
 
 
 class SplitFit:

@@ -29,7 +29,9 @@ def noise_effect(sample: Sample, halves: Halves, procedure: str, alpha_steps: in
     share = 1 - procedures.average(cleaned)[0] / procedures.average(gamma)[0]
     noisy = procedures.estimate(gamma, procedure)
     bias = noisy.values - procedures.estimate(cleaned, procedure).values
-    shift, z = np.max(np.abs(bias) / sample.standard_errors(noisy)), normal_quantile(0.95)
+    z = normal_quantile(0.95)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        shift = np.max(np.abs(bias) / sample.standard_errors(noisy))
     return NoiseEffect(float(share), float(ndtr(z - shift) - ndtr(-z - shift)))
 
 
