@@ -7,3 +7,4 @@ dependencies:
       - numpy==2.4.6
       - pandas==3.1.2
       - pydantic==2.14.4
+      - tqdm==4.70.2
