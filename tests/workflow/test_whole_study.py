@@ -76,7 +76,7 @@ def test_without_latex_the_run_succeeds_and_says_what_to_install(study, tmp_path
     copy = Project(tmp_path)
     shutil.copytree(study.results / "paper_source", copy.results / "paper_source")
     (tmp_path / "bin").mkdir()
-    for tool in ("bash", "head"):
+    for tool in ("bash", "head", "which"):
         (tmp_path / "bin" / tool).symlink_to(shutil.which(tool))
     write_prices(tmp_path)
     copy.environment["PATH"] = str(tmp_path / "bin")

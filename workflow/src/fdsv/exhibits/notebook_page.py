@@ -17,14 +17,13 @@ class _MathRenderer(IPythonRenderer):
         return convert(body, display="block")
 
 
+class _Exporter(HTMLExporter):
+    def markdown2html(self, source: str) -> str:
+        return MarkdownWithMath(_MathRenderer(escape=False, exclude_anchor_links=True)).render(source)
+
+
 def notebook_to_html(notebook: NotebookNode, name: str) -> str:
-    markdown = MarkdownWithMath(_MathRenderer(escape=False, exclude_anchor_links=True))
-    exporter = HTMLExporter(template_name="basic", exclude_input_prompt=True, exclude_output_prompt=True)
-    for cell in notebook.cells:
-        if cell.cell_type == "markdown":
-            cell.update(
-                cell_type="raw", source=markdown.render(cell.source), metadata={"raw_mimetype": "text/html"}
-            )
+    exporter = _Exporter(template_name="basic", exclude_input_prompt=True, exclude_output_prompt=True)
     body, _ = exporter.from_notebook_node(notebook)
     title = name.partition("_")[2].replace("_", " ").capitalize()
     return render_template(
