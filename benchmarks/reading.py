@@ -19,8 +19,8 @@ from fdsv.prices.sources import find_files
 from fdsv.prices.store import open_store, write_batch
 from fdsv.prices.units import MINUTE, SECOND
 
-# The smaller size, 5 million bars, is past the point at which the reader's buffers are full.
-STOCKS, DAYS = 256, 250
+# The smaller size, 2.5 million bars, is past the point at which the reader's buffers are full.
+STOCKS, DAYS = 128, 250
 SETTINGS = PriceSettings(min_sessions=1)
 
 
@@ -45,11 +45,11 @@ def _bars(times: np.ndarray, stocks: range) -> pa.Table:
 
 
 def _trades(starts: np.ndarray) -> pa.Table:
-    """A day of a quarter of the stocks, with four trades an interval, in the columns of WRDS."""
-    times = (starts[:, None] + np.arange(4) * 70 * SECOND + 123_456_789).ravel()
-    table = _bars(times, range(STOCKS // 4))
+    """A day of three trades an interval, in the columns of WRDS."""
+    times = (starts[:, None] + np.arange(3) * 90 * SECOND + 123_456_789).ravel()
+    table = _bars(times, range(STOCKS))
     local = pd.to_datetime(times, utc=True).tz_convert("America/New_York")
-    rows = np.repeat(np.arange(len(times)), STOCKS // 4)
+    rows = np.repeat(np.arange(len(times)), STOCKS)
     return pa.table(
         {
             "DATE": pa.repeat(f"{local[0]:%Y%m%d}", len(rows)),
@@ -98,7 +98,7 @@ def _file_a_day(folder: Path, scale: int) -> None:
 
 
 def _trades_a_day(folder: Path, scale: int) -> None:
-    for number, times in enumerate(_starts(DAYS * scale)):
+    for number, times in enumerate(_starts(DAYS * scale // 2)):
         _write(folder / f"{number}.csv", [_trades(times)])
 
 
@@ -153,7 +153,7 @@ def tidy_csv(folder: Path) -> dict[str, Any]:
         seconds[turn] = middle - start, time.process_time() - middle
         shutil.rmtree(folder / f"tidy-{turn}")
     file.unlink()
-    theirs, ours = np.median(seconds, axis=0) * 1000
+    theirs, ours = (np.median(seconds, axis=0) * 1000).tolist()
     return _row("Read a tidy CSV of 4021 days, against pyarrow", theirs, ours, "ms", 1.5)
 
 

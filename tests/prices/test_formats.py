@@ -61,6 +61,7 @@ TEXTS = {
     "repeated header": HEADER + "".join(LINES[:100]) + HEADER + "".join(LINES[100:]),
     "title": "Prices of X, in dollars\nExported,2024-01-05,3\n\n" + TEXT,
     "excel hint": "sep=,\n" + TEXT,
+    "units": HEADER + "-,USD,USD,USD,USD,shares\n" + "".join(LINES),
     "comments": "# made today\n" + TEXT + "# the end\n",
     "empty rows": "\n" + HEADER + ",,,,,\n" + "\n".join(LINES) + ",,,,,\n \n",
     "row numbers": TABLE.to_csv(),
@@ -75,6 +76,7 @@ TEXTS = {
     "seconds of the day": timed(
         date=TIMES.dt.date, time=TIMES.dt.hour * 3600 + TIMES.dt.minute * 60
     ).to_csv(),
+    "dates with a point": apart("%Y%m%d.0", "%H:%M").to_csv(index=False),
     "spreadsheet days": timed(
         time=(naive(TABLE)["timestamp"] - pd.Timestamp("1899-12-30")) / pd.Timedelta(days=1)
     ).to_csv(index=False),

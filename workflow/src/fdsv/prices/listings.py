@@ -36,7 +36,8 @@ def identify(symbols: Mapping[str, Span], daily: Mapping[str, Span]) -> dict[str
     by_permno: dict[str, list[str]] = defaultdict(list)
     for key, span in sorted(daily.items()):
         permno, ticker, share_class, trading = key.split(SEPARATOR)
-        permno = permno.removesuffix(".0")
+        # A spreadsheet may have made 10001 into 10001.0 or 10,001.
+        permno = re.sub(r"\.0$|\W", "", permno)
         by_permno[permno].append(key)
         full = f"{ticker}.{share_class}" if share_class else ticker
         names = [(0, permno), (0, full), (1, _bare(full)), (1, _bare(trading)), (2, _bare(ticker))]

@@ -1,5 +1,6 @@
 """A table's cells as times, labels and numbers: the part of reading that intraday and daily files share."""
 
+import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import PurePath
@@ -67,7 +68,11 @@ class CellReader:
     def read(self, labels: Sequence[str], prices: Sequence[int], others: Sequence[int]) -> Iterator[Cells]:
         """The times, those of `labels` that the table has, and the numeric columns."""
         sample = self._table.sample
-        decimal = decimal_mark((row[number] for row in sample for number in prices), self._settings.decimal)
+        decimal = decimal_mark(
+            (row[number] for row in sample for number in prices),
+            self._settings.decimal,
+            (row[number] for row in sample for number in others),
+        )
         texts = {role: self._layout.labels[role] for role in labels if role in self._layout.labels}
         types = dict.fromkeys(texts.values(), _LABEL) | dict.fromkeys([*prices, *others], pa.float64())
         types |= {number: iso_type(sample[0][number]) for number in self._times}
@@ -98,7 +103,7 @@ class CellReader:
 
     def notes(self) -> list[str]:
         order = [f"Its dates were read as {self.parser.order}."] if self.parser.order_inferred else []
-        return [*self._layout.notes, *order]
+        return [*self._table.notes, *self._layout.notes, *order]
 
 
 def _blank(column: pa.Array) -> Mask:
@@ -111,7 +116,8 @@ def _blank(column: pa.Array) -> Mask:
 def _labels(column: pa.Array) -> Labels:
     if column.null_count or not pa.types.is_dictionary(column.type):
         column = column.cast(pa.string()).fill_null("").dictionary_encode()
-    texts = pc.utf8_trim(column.dictionary.cast(pa.string()), " \t\xa0\ufeff").to_pylist()
+    texts = pc.utf8_trim(column.dictionary.cast(pa.string()), " \t\xa0\ufeff\0").to_pylist()
+    texts = [text if text.isascii() else unicodedata.normalize("NFC", text) for text in texts]
     codes = column.indices.to_numpy()
     # A stored dictionary may list values that no row has.
     used = np.bincount(codes, minlength=len(texts)) > 0 if len(texts) > 1 else np.ones(1, bool)

@@ -48,5 +48,7 @@ def _mostly(tests: list[bool]) -> bool:
 
 def _size(text: str) -> float:
     """A number near enough to compare, whichever its decimal mark."""
+    if re.fullmatch(r"[0-9]+\.?[0-9]*[eE][-+]?[0-9]+", text):
+        return float(text)
     *whole, last = re.findall(r"[0-9]+", text) or ["0"]
     return float(f"{''.join(whole)}.{last}" if whole else last)

@@ -80,8 +80,9 @@ def _find(name: str, names: list[str]) -> int | None:
 
 def _by_name(layout: Layout, header: list[list[str]], free: list[int], one_stock: bool) -> None:
     by_stock: dict[str, dict[str, int]] = {}
+    tickers = _ticker_row(header)
     for number in sorted(free, key=lambda number: _rank(layout.names[number])):
-        role, stock = _role_and_stock(header, number)
+        role, stock = _role_and_stock(layout.names[number], tickers[number])
         if role in _NUMBERS:
             first = by_stock.setdefault(stock, {}).setdefault(role, number)
             if role in ("open", "close") and first != number and layout.names[first] == layout.names[number]:
@@ -100,12 +101,17 @@ def _rank(name: str) -> tuple[int, bool]:
     return (ROLES[role].index(plain(name)) if role else 99), "(" in name
 
 
-def _role_and_stock(header: list[list[str]], number: int) -> tuple[str | None, str]:
+def _ticker_row(header: list[list[str]]) -> list[str]:
+    """A second header row names stocks if it says so, or if it tells repeated names apart."""
+    repeats = any(header[0].count(name) > 1 for name in header[0][:20] if role_of(name))
+    rows = (row for row in header[1:] if repeats or "symbol" in (role_of(row[0]), role_of(row[-1])))
+    return next(rows, [""] * len(header[0]))
+
+
+def _role_and_stock(name: str, ticker: str) -> tuple[str | None, str]:
     """A stock is named in another header row, or beside the role: `AAPL.Close`, `('Close', 'AAPL')`."""
-    name = header[0][number]
     if role := role_of(name):
-        rows = [row for row in header[1:] if not row[0] or role_of(row[0]) == "symbol"]
-        return role, next((row[number] for row in rows if row[number]), "")
+        return role, ticker
     for pattern in (r"\('(.+)', '(.+)'\)", r"(.+)[._ ](\w+)", r"([A-Za-z]+)[._ ](.+)"):
         if match := re.fullmatch(pattern, name):
             for word, stock in (match.groups(), match.groups()[::-1]):

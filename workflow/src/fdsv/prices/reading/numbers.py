@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable
+from itertools import chain
 
 import numpy as np
 import pyarrow as pa
@@ -11,7 +12,9 @@ from fdsv.errors import FdsvError
 from fdsv.prices.reading.table import BadCell, first_true, is_text, quoted
 from fdsv.prices.units import Floats
 
-_NUMBER = re.compile(r"[-+−(]?[$€£¥₹]?\s?[-+]?(\d[\d.,'’ \xa0\u202f]*|[.,]\d+)([eE][-+]?\d+)?\s?[$€£¥₹)]?")
+_NUMBER = re.compile(
+    r"[-+−(]?[$€£¥₹]?\s?[-+]?([0-9][0-9.,'’ \xa0\u202f]*|[.,]\d+)([eE][-+]?\d+)?\s?[$€£¥₹)]?"
+)
 _DECORATION = '[$€£¥₹\'’ \t\xa0\u202f]|^\\+|^="|"$'
 _NONE = r"(?i)^(|[-.?–—]+|n\.?/?a\.?|nan|null|none|nil|missing|<na>|\\N|#[a-z/0]+[!?]?|\.[a-z])$"
 _PLAIN = r"(?i)^-?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf|infinity)$"
@@ -21,19 +24,19 @@ def looks_like_number(text: str) -> bool:
     return _NUMBER.fullmatch(text) is not None
 
 
-def decimal_mark(prices: Iterable[str], setting: str | None) -> str | None:
-    """The mark that a sample of prices shows, or None if they are all whole numbers."""
+def decimal_mark(prices: Iterable[str], setting: str | None, others: Iterable[str] = ()) -> str | None:
+    """The mark that a sample of prices shows, or else of other numbers. None if the prices are all whole."""
     if setting:
         return "," if setting == "comma" else "."
     texts = [re.sub(r"[^\d.,]", "", text) for text in prices if looks_like_number(text)]
     marked = [text for text in texts if not text.isdigit()]
-    for text in marked:
+    if not marked:
+        return None
+    for text in chain(marked, (text for text in others if re.fullmatch(r"\d+[.,][\d.,]+", text))):
         if re.fullmatch(r"[1-9]\d{0,2}([.,])\d{3}(\1\d{3})+", text):
             return "." if "," in text else ","
         if not re.fullmatch(r"[1-9]\d{0,2}[.,]\d{3}", text):
             return re.findall("[.,]", text)[-1]
-    if not marked:
-        return None
     # 138.100 is a usual price, unless it stands among whole numbers a hundred times its size.
     whole = [int(text[:20]) for text in texts if text.isdigit()]
     if "." in marked[0] and max(whole, default=0) < 100 * float(marked[0]):

@@ -34,7 +34,11 @@ def scaled(numbers: Numbers, unit: int) -> Ints:
 
 
 def are_dates(numbers: Numbers) -> bool:
-    return bool(10**5 <= numbers[0] < 10**8 and (numbers % 1 == 0).all() and numbers.max() < 10**8)
+    """Whether the first is a date such as 20240131, in which case all must be."""
+    if not 10**5 <= numbers[0] < 10**8:
+        return False
+    _refuse(~((numbers > 0) & (numbers < 10**8) & (numbers == np.rint(numbers))), numbers)
+    return True
 
 
 def moments(numbers: Numbers) -> tuple[Ints, bool]:

@@ -119,7 +119,7 @@ def _may_name(row: list[str], width: int) -> bool:
 
 
 def _is_damaged(row: list[str], below_header: bool) -> bool:
-    if not any(row) or role_of(row[0]) == "symbol":
+    if not any(row) or "symbol" in (role_of(row[0]), role_of(row[-1])):
         return False
     numbers = sum(looks_like_number(cell) for cell in row)
     return bool(kind_of(row[0])) or numbers > 1 or (below_header and bool(numbers or re.match(r"\d", row[0])))

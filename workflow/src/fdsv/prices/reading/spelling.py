@@ -10,9 +10,9 @@ ISO = re.compile(r"\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?::\d\d(\.\d{1,9})?)?(Z|[+-]\d\d
 # These patterns serve both Python and pyarrow.
 CLOCK = (
     r"(?P<hour>\d{1,2})[:h](?P<minute>\d\d)(?::(?P<second>\d\d)(?:[.,:](?P<fraction>\d{1,12}))?)?"
-    r"[^\w+-]*(?P<half>[AaPp]\.?[Mm]\.?)?\s*(?P<zone>(?:[A-Za-z+-][\w/:+\-\[\] ()]*)?)"
+    r"[^\w+-]*(?P<half>[AaPp]\.?[Mm]\.?)?[\s\xa0]*(?P<zone>(?:[A-Za-z+-][\w/:+\-\[\] ()]*)?)"
 )
-MOMENT = r"(?P<date>.{5,40}?)(?:,?\s+(?:at\s+|-\s+)?|[T_:-])(?P<clock>\d{1,2}[:h]\d\d.*)"
+MOMENT = r"(?P<date>.{5,40}?)(?:,?[\s\xa0]+(?:at\s+|-\s+)?|[T_:-])(?P<clock>\d{1,2}[:h]\d\d.*)"
 _COMPACT = r"^(\d{8}|\d{4}-\d\d-\d\d)[ T_-]+(\d\d)[.-]?(\d\d)[.-]?(\d\d)?([.,]\d+)?(Z|[+-]\d\d:?\d\d)?$"
 _DOTTED = r"^([\d./-]{6,}\s\d{1,2})\.(\d\d)(?:\.(\d\d))?$"
 _YEAR_LAST = r"^(\D+ \d\d?) (\d\d:.*) (\d{4})$"
@@ -101,4 +101,4 @@ def kind_of(text: str) -> str | None:
     moment = re.fullmatch(MOMENT, regular(text))
     if moment and readings(moment["date"]) and (clock := re.fullmatch(CLOCK, moment["clock"])):
         return "zoned" if clock["zone"] else "moment"
-    return "date" if readings(text) else None
+    return "date" if readings(text.removesuffix(".0")) else None

@@ -41,6 +41,7 @@ class Table(Protocol):
     # The rows that name the columns, the main one first; none if the table has no header.
     header: list[list[str]]
     sample: list[list[str]]
+    notes: list[str]
 
     def chunks(self, types: dict[int, pa.DataType], decimal: str = ".") -> Iterator[Chunk]:
         """The columns with these numbers. The types are wishes: a column may come as text, or as stored."""

@@ -19,7 +19,7 @@ from fdsv.prices.reading.table import SAMPLE_ROWS, Chunk, quoted
 BLOCK_BYTES = 8 * 2**20
 MAX_LINE_BYTES = 2**20
 # Comments, the trailer of a Daily TAQ file, a download's credit line, and the end mark of DOS.
-_REMARK = re.compile(rb'"?(#[^,;|:\t]*$|# |END\|\d{8}\||Downloaded from |\x1a)')
+_REMARK = re.compile(rb'"?(#[^,;|:\t]*$|# |END\|\d{8}\||Downloaded from |```|\x1a)')
 _DATA = re.compile(rb'[^"]*\d[:,;|\t]\d')
 
 
@@ -37,6 +37,8 @@ class TextTable:
         self.header, self.sample, self._separator = shape.header, shape.sample, shape.separator
         self._skip_bytes = sum(map(len, head[: shape.skip])) or 3 * head[0].startswith(b"\xef\xbb\xbf")
         self._skip_lines = shape.skip
+        legacy = "\ufffd" in b"".join(head).decode(errors="replace")
+        self.notes = ["It is not UTF-8, so its text was read as Windows-1252."] if legacy else []
         self._titles = {decode(line).strip() for line in head[: shape.skip]}
 
     def _blocks(self, size: int, skip: int = 0) -> Iterator[bytes]:

@@ -49,11 +49,12 @@ def find_time_columns(
         if cells[number]
     ]
     # A column named for another role is no time, but yfinance heads its times with "Price".
-    columns = [column for column in columns if column.timely or not column.role or column.number == 0]
+    columns = [c for c in columns if c.timely or not c.role or c.kind in ("zoned", "moment", "date")]
     columns.sort(
         key=lambda column: (column.number not in given, column.role not in TIME_ROLES, not column.timely)
     )
-    date = next((c for c in columns if c.kind == "date" or (c.role == "date" and c.kind)), None)
+    dates = (c for c in columns if c.kind == "date" or (c.role == "date" and c.kind))
+    date = next((c for c in dates if c.role in (None, *TIME_ROLES) or not c.cells[0].isdigit()), None)
     clock = next((c for c in columns if c is not date and _is_clock(c, date)), None)
     if date and clock:
         return date.number, clock.number
@@ -76,7 +77,10 @@ def find_time_columns(
 
 def _kind(cells: list[str]) -> str | None:
     """A spreadsheet shows midnight as a date alone, so the fullest kind among a few cells counts."""
-    kinds = {kind_of(cell) for cell in {*cells[:3], cells[-1]}}
+    kinds = [kind_of(cell) for cell in [*cells[:3], cells[-1]]]
+    if "date" in kinds and 2 * kinds.count("date") <= len(kinds):
+        # Some large volumes look like 20240131.
+        kinds = [kind for kind in kinds if kind != "date"]
     return next((kind for kind in ("zoned", "moment", "date", "clock", "number") if kind in kinds), None)
 
 

@@ -23,6 +23,7 @@ class ParquetTable:
         schema = self._file.schema_arrow
         _check_shape(self._file.metadata.num_rows, len(schema))
         self.header = [schema.names]
+        self.notes: list[str] = []
         # Reading a sample would unpack a page of every column, so a value of each type stands in for one.
         examples = [_example(field.type, role_of(field.name) in (None, *TIME_ROLES)) for field in schema]
         wanted = [field.name for field, text in zip(schema, examples, strict=True) if text is None]
@@ -46,6 +47,7 @@ class ParquetTable:
 class FrameTable:
     def __init__(self, frame: pd.DataFrame) -> None:
         _check_shape(*frame.shape)
+        self.notes: list[str] = []
         index = [frame.index.get_level_values(level) for level in range(frame.index.nlevels)]
         index = [level for level in index if not isinstance(level, pd.RangeIndex)]
         self._columns = [*index, *(frame.iloc[:, number] for number in range(frame.shape[1]))]
@@ -54,7 +56,7 @@ class FrameTable:
         ]
         main, *others = sorted(levels, key=lambda names: -sum(role_of(name) is not None for name in names))
         self.header = [[str(level.name or "") for level in index] + main]
-        self.header += [[""] * len(index) + names for names in others]
+        self.header += [["symbol"] * len(index) + names for names in others]
         texts = [_texts(_array(pd.Series(column.array[:SAMPLE_ROWS]))) for column in self._columns]
         self.sample = [list(row) for row in zip(*texts, strict=True)]
 
