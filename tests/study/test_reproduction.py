@@ -11,7 +11,7 @@ from fdsv.study.simulation_summary import summarise
 from fdsv.tidy import read_table
 
 PUBLISHED = read_table(PACKAGE / "study" / "published.csv")
-GRID = {**ARTICLE_GRID, "replications": 1000, "featured_shape": "u_shape", "n_days": [2000], "alpha_steps": 1}
+GRID = {**ARTICLE_GRID, "replications": 1000}
 
 
 @pytest.fixture(scope="module")
@@ -55,12 +55,18 @@ def test_stocks_are_compared_only_if_declared_to_be_the_articles(declared, expec
     assert table["verdict"].value_counts().to_dict() == expected
 
 
-def test_errata_have_their_closed_forms_and_the_simulation_sides_with_the_correction(simulation):
-    errata = variance_errata(simulation, GRID).set_index("quantity")
+def test_errata_have_their_closed_forms_and_the_simulation_sides_with_the_correction():
+    errata = variance_errata(seed=0, replications=3000).set_index("quantity")
     np.testing.assert_allclose(errata["article"], [0.6975, 0.906, 3.04, 0.152], rtol=3e-3)
     np.testing.assert_allclose(errata["corrected"], [0.6975, 0.125, 0.6975, 0.125])
-    gaps = errata[["article", "corrected"]].sub(errata["simulated"], axis=0).abs().loc[["tau", "pi"]]
-    assert (gaps["corrected"] < gaps["article"] / 10).all()
+    gaps = (
+        errata[["article", "corrected"]]
+        .sub(errata["simulated"], axis=0)
+        .div(errata["mc_error"], axis=0)
+        .abs()
+    )
+    assert (gaps["corrected"] < 4).all()
+    assert (gaps["article"].drop("nu") > 4).all()
 
 
 def test_replications_do_not_depend_on_how_they_are_shared_out():

@@ -27,10 +27,28 @@ rule summarise_simulation:
     output:
         summary=RESULTS / "simulation.csv",
         shapes=RESULTS / "shapes.csv",
-        errata=RESULTS / "errata.csv",
         facts=RESULTS / "simulation.json",
     log:
         LOGS / "summarise_simulation.log",
+    localrule: True
+    conda:
+        "../../envs/tables.yaml"
+    resources:
+        **sized(),
+    params:
+        call=call,
+    shell:
+        RUN
+
+
+rule errata:
+    input:
+        job=job("errata"),
+        settings=settings("errata", "seed", "replications"),
+    output:
+        table=RESULTS / "errata.csv",
+    log:
+        LOGS / "errata.log",
     localrule: True
     conda:
         "../../envs/tables.yaml"

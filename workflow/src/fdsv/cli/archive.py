@@ -21,9 +21,10 @@ _ARCHIVE = click.Path(exists=True, path_type=Path)
     help="Where to put them.",
 )
 def redraw(archive: Path, names: tuple[str, ...], out: Path) -> None:
-    """Make tables and figures again from an archive, with no estimation.
+    """Make tables and figures again from an archive.
 
-    Without NAMES, it makes all that need no prices. The archive may be zipped or unpacked.
+    Nothing is estimated. Without NAMES, it makes all that need no prices.
+    The archive may be zipped or unpacked.
     """
     from fdsv.archive.redraw import redraw_exhibits
 

@@ -20,12 +20,13 @@ def _parse_order(context: click.Context, option: click.Parameter, value: str) ->
 
 
 @click.command(
+    short_help="Estimate the model from files of intraday prices.",
     epilog=examples(
         "fdsv fit AAPL.csv",
         "fdsv fit prices/ --daily daily.csv --json > estimates.json",
         "fdsv fit AAPL.csv --procedure split --order auto --plots plots/",
         "fdsv fit short.csv --min-sessions 20 --timezone UTC --stamp end",
-    )
+    ),
 )
 @click.option(
     "--procedure",

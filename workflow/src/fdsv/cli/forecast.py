@@ -14,12 +14,13 @@ if TYPE_CHECKING:
 
 
 @click.command(
+    short_help="Forecast the next session.",
     epilog=examples(
         "fdsv forecast AAPL.csv --plots plots/",
         "fdsv forecast prices/ --ahead 5 --json > forecasts.json",
         "fdsv forecast AAPL.csv --session 2024-11-29",
         "fdsv forecast AAPL.csv --at 12:00",
-    )
+    ),
 )
 @click.option("--ahead", type=click.IntRange(min=1), metavar="N", help="Forecast the next N full sessions.")
 @click.option("--session", metavar="YYYY-MM-DD", help="Forecast this session, which may be a short one.")

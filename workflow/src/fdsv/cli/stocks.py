@@ -43,8 +43,10 @@ def for_each_stock(paths: tuple[str, ...], settings: dict[str, Any], as_json: bo
         tables.append(table)
         if not as_json:
             click.echo(f"\n{summary}")
+        said = "" if as_json else "".join(summary.split())
         for message in dict.fromkeys(str(warning.message) for warning in caught):
-            click.echo(f"Warning: {symbol}: {message}", err=True)
+            if "".join(message.split()) not in said:
+                click.echo(f"Warning: {symbol}: {message}", err=True)
     if not tables:
         raise FdsvError("No stock is left; the reasons are above.")
     if as_json:

@@ -32,6 +32,7 @@ def init(folder: Path) -> None:
 
 
 @click.command(
+    short_help="Run the whole workflow in this folder.",
     context_settings={"ignore_unknown_options": True, "allow_interspersed_args": False},
     epilog=examples(
         "fdsv run",

@@ -63,7 +63,9 @@ def _float(table: Table, blocks: Sequence[Block], caption: str) -> str:
         tabular if size else f"\\resizebox{{\\linewidth}}{{!}}{{%\n{tabular}}}",
     ]
     if table.note:
-        lines.append(rf"\par\smallskip\parbox{{0.9\linewidth}}{{\footnotesize {to_latex(table.note)}}}")
+        lines.append(
+            rf"\par\smallskip\parbox{{0.9\linewidth}}{{\centering\footnotesize {to_latex(table.note)}}}"
+        )
     return "\n".join([*lines, r"\end{table}", ""])
 
 

@@ -1,6 +1,7 @@
 """The look of every figure."""
 
 from contextlib import AbstractContextManager
+from math import ceil
 from typing import Any
 
 import matplotlib
@@ -54,8 +55,10 @@ def literal(text: str) -> str:
 def clock_axis(axes: Axes, clock: list[str]) -> None:
     """Label an axis of steps 0..m with the m + 1 clock times."""
     last = len(clock) - 1
-    stride = next((last // parts for parts in (6, 5, 4, 3) if last % parts == 0), max(round(last / 4), 1))
-    ticks = [*range(0, last - stride // 2, stride), last]
+    hours = [step for step, time in enumerate(clock) if time.endswith(":00")]
+    steps = hours if len(hours) > 2 else list(range(last + 1))
+    # Counted back from the close, and few enough for a panel of half the page's width.
+    ticks = steps[:: -ceil(len(steps) / 5)]
     axes.set_xticks(ticks, [clock[tick] for tick in ticks])
     axes.set(xlim=(0, last), xlabel="Time of day")
 

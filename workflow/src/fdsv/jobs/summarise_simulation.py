@@ -5,13 +5,12 @@ from pathlib import Path
 import numpy as np
 
 from fdsv.config.root import Config
-from fdsv.study.errata import variance_errata
 from fdsv.study.simulation import concatenate
 from fdsv.study.simulation_summary import shape_curves, summarise
 from fdsv.tidy import write_facts, write_table
 
 
-def run(settings: Config, draws: list[Path], summary: Path, shapes: Path, errata: Path, facts: Path) -> None:
+def run(settings: Config, draws: list[Path], summary: Path, shapes: Path, facts: Path) -> None:
     grid = settings.simulation
     table = summarise(grid, concatenate(np.load(path).values() for path in draws))
     described = grid.model_dump(exclude={"sensitivity_shape"}) | {
@@ -23,5 +22,4 @@ def run(settings: Config, draws: list[Path], summary: Path, shapes: Path, errata
     }
     write_table(table, summary)
     write_table(shape_curves(grid), shapes)
-    write_table(variance_errata(table, described), errata)
     write_facts(described, facts)

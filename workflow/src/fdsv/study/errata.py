@@ -1,22 +1,28 @@
-"""The limiting variances that the article states, beside the right ones and the simulated ones."""
-
-from collections.abc import Mapping
-from typing import Any
+"""The limiting variances that the article states, beside the right ones and simulated ones."""
 
 import numpy as np
 import pandas as pd
 
+from fdsv.model import procedures
 from fdsv.model.asymptotics import bartlett_matrix
 from fdsv.model.autoregression import model_autocovariances
-from fdsv.study.reproduction import ARTICLE_GRID, is_article_grid
+from fdsv.model.curves import Array
+from fdsv.model.grid import grid_moments
+from fdsv.model.simulation import generator, latent_path
+from fdsv.study.monte_carlo import variance
+from fdsv.study.reproduction import ARTICLE_GRID
+
+_STREAM = 3
+_PHI, _SIGMA2 = np.array(ARTICLE_GRID["phi"]), ARTICLE_GRID["sigma2"]
+# The limits are for a vanishing Δ, so the evidence needs a far finer day than the article's 78 intervals.
+# With a flat shape that is cheap: Q gains a χ² variable in each part of the day.
+N_DAYS, INTERVALS, PARTS = 2000, 10_000, 10
 
 
-def variance_errata(simulation: pd.DataFrame, grid: Mapping[str, Any]) -> pd.DataFrame:
-    """At the article's parameters. The simulated columns are empty if the grid has other ones."""
-    parameters: dict[str, Any] = ARTICLE_GRID
-    (phi,), sigma2 = parameters["phi"], parameters["sigma2"]
-    kappa0 = model_autocovariances(np.array([phi]), sigma2, 0)[0]
-    V = bartlett_matrix(np.array([phi]), sigma2)
+def variance_errata(seed: int, replications: int) -> pd.DataFrame:
+    """N times the variance of each estimate, at the article's parameters and α = 1 / PARTS."""
+    (phi,), kappa0 = _PHI, model_autocovariances(_PHI, _SIGMA2, 0)[0]
+    V = bartlett_matrix(_PHI, _SIGMA2)
     right = {"phi1": (-phi / kappa0, 1 / kappa0), "sigma2": (1 + phi**2, -2 * phi)}
     stated = [
         ("nu", "A", "phi1", right["phi1"]),
@@ -24,20 +30,31 @@ def variance_errata(simulation: pd.DataFrame, grid: Mapping[str, Any]) -> pd.Dat
         ("pi", "C", "phi1", (0, 1 / kappa0)),
         ("rho", "C", "sigma2", (1, -phi)),
     ]
-    limits = pd.DataFrame(
+    gamma = np.concatenate(
         [
-            (*cell, gradient @ V @ gradient, right[cell[-1]] @ V @ right[cell[-1]])
-            for *cell, gradient in stated
-        ],
-        columns=["quantity", "procedure", "parameter", "article", "corrected"],
+            _autocovariances(seed, range(replications)[start : start + 500])
+            for start in range(0, replications, 500)
+        ]
     )
-    simulated = simulation[
-        (simulation["statistic"] == "n_variance")
-        & (simulation["shape"] == grid["featured_shape"])
-        & (simulation["n_days"] == grid["n_days"][-1])
-        & (simulation["alpha_steps"] == grid["alpha_steps"])
-        & ~simulation["bias_corrected"]
-        & is_article_grid(grid)
-    ]
-    columns = ["procedure", "parameter", "value", "mc_error"]
-    return limits.merge(simulated[columns], how="left").rename(columns={"value": "simulated"})
+    rows = []
+    for quantity, procedure, parameter, gradient in stated:
+        estimates = procedures.estimate(gamma, procedure).values[:, list(right).index(parameter)]
+        limits = (g @ V @ g for g in (gradient, right[parameter]))
+        rows.append((quantity, procedure, parameter, *limits, *variance(estimates * np.sqrt(N_DAYS))))
+    columns = ["quantity", "procedure", "parameter", "article", "corrected", "simulated", "mc_error"]
+    return pd.DataFrame(rows, columns=columns).assign(
+        n_days=N_DAYS, intervals=INTERVALS, alpha=1 / PARTS, replications=replications
+    )
+
+
+def _autocovariances(seed: int, numbers: range) -> Array:
+    streams = [generator(seed, _STREAM, number) for number in numbers]
+    paths = latent_path(np.array([rng.standard_normal(N_DAYS) for rng in streams]), _PHI, _SIGMA2)
+    noises = (
+        np.sqrt(rng.chisquare(INTERVALS / PARTS, (PARTS, N_DAYS)) * PARTS / INTERVALS) for rng in streams
+    )
+    moments = (
+        grid_moments(noise, log_g, np.ones((1, PARTS)), [N_DAYS], 1)
+        for noise, log_g in zip(noises, paths, strict=True)
+    )
+    return np.array([each.gamma[0, 0] for each in moments])

@@ -20,3 +20,7 @@ def mean(draws: Array | NDArray[np.bool_]) -> Figure:
 def root_mean(squares: Array) -> Figure:
     value, error = mean(squares)
     return Figure(value**0.5, error / (2 * value**0.5) if value else 0.0)
+
+
+def variance(draws: Array) -> Figure:
+    return mean((draws - draws.mean()) ** 2 / (1 - 1 / len(draws)))

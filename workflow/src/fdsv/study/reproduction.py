@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-ARTICLE_GRID = {"phi": [0.55], "sigma2": 0.25, "intervals": 78, "order": 1}
+ARTICLE_GRID: dict[str, Any] = {"phi": [0.55], "sigma2": 0.25, "intervals": 78, "order": 1}
 # The article does not give its number of replications; the noise in its tables fits this one.
 ARTICLE_REPLICATIONS = 1000
 ROUNDING = 0.0005

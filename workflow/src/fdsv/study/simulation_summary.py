@@ -30,7 +30,7 @@ def summarise(grid: SimulationSettings, replications: Replications) -> pd.DataFr
     squared_norms = integral(shape_variances(grid).cumsum(axis=1) ** 2)
     for (i, shape), (j, n_days) in product(enumerate(grid.shape_names), enumerate(grid.n_days)):
         for (k, variant), (p, parameter) in product(enumerate(variants(grid)), enumerate(parameters)):
-            figures = _figures(deviations[:, i, j, k, p], replications.standard_errors[:, i, j, k, p], n_days)
+            figures = _figures(deviations[:, i, j, k, p], replications.standard_errors[:, i, j, k, p])
             rows += [(shape, n_days, *variant, parameter, name, *figure) for name, figure in figures]
         gap, squared_gap = replications.G_errors[:, i, j].T
         of_G = {
@@ -53,9 +53,8 @@ def shape_curves(grid: SimulationSettings, points: int = 390) -> pd.DataFrame:
     return pd.concat(frames)
 
 
-def _figures(deviations: Array, errors: Array, n_days: int) -> Iterator[tuple[str, Figure]]:
+def _figures(deviations: Array, errors: Array) -> Iterator[tuple[str, Figure]]:
     yield "bias", mean(deviations)
     yield "rmse", root_mean(deviations**2)
-    yield "n_variance", mean(n_days * (deviations - deviations.mean()) ** 2 / (1 - 1 / len(deviations)))
     if not np.isnan(errors).all():
         yield "coverage", mean(np.abs(deviations) <= normal_quantile(0.95) * errors)

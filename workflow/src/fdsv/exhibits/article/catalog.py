@@ -111,7 +111,7 @@ SIMULATION = Stage(
             "table",
             "errata",
             "article.errata:variances",
-            ("errata.csv", "simulation.json"),
+            ("errata.csv",),
             "Limiting variances: as published, corrected and simulated",
         ),
         Exhibit(

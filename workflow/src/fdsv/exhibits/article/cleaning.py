@@ -6,14 +6,36 @@ from fdsv.exhibits.results import Results
 from fdsv.exhibits.table import Block, Table
 
 _LISTED = 10
+_RULES = {
+    "adjusted_days": "Rule 1: days adjusted",
+    "missing_prices": "Rule 2: prices missing",
+    "unobserved_days": "Rule 2: days without any price",
+    "bad_prices": "Rule 3: prices outside the daily range",
+    "short_sessions": "Rule 4: short sessions dropped",
+    "flagged_days": "Days flagged as suspect",
+    "zero_q_left_out": "Points left out because Q is zero",
+}
+_ROWS = {
+    "rows_read": "Read",
+    "rows_used": "Used",
+    "rows_outside_hours": "Outside the exchange's hours",
+    "rows_short_session": "In short sessions",
+    "rows_no_price": "Without a price",
+    "rows_filler": "Filler without a trade",
+    "rows_duplicate": "Repeated",
+    "rows_conflicting": "In conflict with another",
+    "rows_voided": "Voided trades",
+    "rows_unlisted": "On dates when the ticker was not listed",
+}
 
 
 def cleaning(results: Results) -> Table:
     report, dataset = results.table("cleaning"), results.facts("dataset")
-    counts = report.select_dtypes("number").drop(columns=["n_days", "missing_share"]).sum()
-    totals = [
-        [name.replace("_", " ").capitalize(), f"{count:,.0f}"] for name, count in counts.items() if count
-    ]
+
+    def totals(labels: dict[str, str], title: str) -> Block:
+        counts = report[list(labels)].sum().rename(labels)
+        return Block([[label, f"{count:,.0f}"] for label, count in counts.items() if count], title)
+
     dropped = report[~report["kept"]]
     reasons = [
         [shorten(f"{row.symbol}: {row.reason}", 90, placeholder="…"), ""]
@@ -24,6 +46,10 @@ def cleaning(results: Results) -> Table:
     skipped = "" if dataset["has_daily"] else "There is no daily file, so rules 1 and 3 were skipped. "
     return Table(
         ["", "Count"],
-        [Block(totals, "Over all stocks"), *([Block(reasons, "Left out")] if reasons else [])],
-        note=f"{skipped}Counts of zero are not shown; cleaning.csv has each stock's.",
+        [
+            totals(_ROWS, "Rows of input"),
+            totals(_RULES, "The rules"),
+            *([Block(reasons, "Left out")] if reasons else []),
+        ],
+        note=f"{skipped}Totals over all stocks read, where not zero; cleaning.csv has each stock's.",
     )

@@ -13,7 +13,7 @@ _SYMBOLS = {"nu": "ν", "tau": "τ", "pi": "π", "rho": "ρ"}
 
 
 def variances(results: Results) -> Table:
-    grid, table = results.facts("simulation"), results.table("errata")
+    table = results.table("errata")
     rows = [
         [
             _SYMBOLS[row.quantity],
@@ -22,12 +22,12 @@ def variances(results: Results) -> Table:
         ]
         for row in table.itertuples()
     ]
-    evidence = (
-        f"Simulated: {shape_label(grid['featured_shape'])}, N = {grid['n_days'][-1]}. {describe_grid(grid)}"
-        if table["simulated"].notna().all()
-        else "This run's grid has other parameters, so it gives no simulated figure."
+    setup = table.iloc[0]
+    note = (
+        "N times the variance of the estimate, at the article's parameters. Simulated with a flat shape, "
+        f"N = {setup['n_days']}, {setup['intervals']} intervals a day, α = {setup['alpha']:g} "
+        f"and {setup['replications']} replications."
     )
-    note = f"N times the variance of the estimate, at the article's parameters. {evidence}"
     return Table(
         ["", "Of", "Article", "Corrected", "Simulated", "MC error"], [Block(rows)], labels=2, note=note
     )

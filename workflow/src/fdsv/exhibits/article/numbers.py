@@ -64,7 +64,6 @@ def _simulation(results: Results) -> dict[str, object]:
             f"coverage.{name}.{parameter}": percent(rate, 0)
             for (parameter, name), rate in coverage_rates(results)[longest].items()
         },
-        "errata.simulated": bool(errata["simulated"].notna().all()),
         **{
             f"{row.quantity}.{column}": number(getattr(row, column))
             for row in errata.itertuples()

@@ -108,6 +108,6 @@ def _sentence(found: pd.Series, what: str) -> str:
     }
     counts = found.value_counts()
     if len(counts) == 1:
-        return f"All {len(found)} {what} {phrases[counts.index[0]]}."
+        return f"{'All' if 'match' in counts else 'The'} {len(found)} {what} {phrases[counts.index[0]]}."
     listed = ", ".join(f"{count} {phrases[verdict]}" for verdict, count in counts.items())
     return f"Of the {len(found)} {what}, {listed}."
