@@ -115,7 +115,6 @@ split:
       {phi: 0.55, sigma2: 0.25, intervals: 26},
       {phi: 0.8, sigma2: 0.06, intervals: 26},
       {phi: 0.95, sigma2: 0.02, intervals: 26},
-      {phi: 0.55, sigma2: 0.25, n_days: 250},
       {phi: 0.8, sigma2: 0.06, n_days: 250},
       {phi: 0.95, sigma2: 0.02, n_days: 250}]
   # The root of G(1) in every scenario. It matters only where prices are rounded.

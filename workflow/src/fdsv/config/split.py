@@ -45,7 +45,7 @@ _SCENARIOS = [
     _TYPICAL | {"first_shape": "flat"},
     _TYPICAL | {"price": 2},
     *(pair | {"intervals": 26} for pair in _PARAMETERS),
-    *(pair | {"n_days": 250} for pair in _PARAMETERS),
+    *(pair | {"n_days": 250} for pair in _PARAMETERS[1:]),
 ]
 
 

@@ -7,9 +7,8 @@ import pandas as pd
 
 from fdsv.config.split import Scenario
 from fdsv.model.asymptotics import normal_quantile, standard_errors
-from fdsv.model.curves import Array
-from fdsv.model.procedures import oracle
-from fdsv.model.sample import Sample
+from fdsv.model.curves import Array, autocovariances, log_variation
+from fdsv.model.procedures import estimate, oracle
 from fdsv.model.split.curve import SplitCurve
 from fdsv.model.split.estimator import SplitFit
 from fdsv.model.split.halves import Halves
@@ -35,9 +34,9 @@ class Scores(NamedTuple):
     rmse_phi_oracle: float
     rmse_sigma2_oracle: float
     fre_G_split: float
+    fre_G_oracle: float
     cover_G_split: float
     cover_sigma_split: float
-    fre_G_oracle: float
     order_right: float
     rejects_true_order: float
     rejects_lower_order: float
@@ -53,8 +52,8 @@ def score(returns: Array, scenario: Scenario, log_g: Array, variances: Array) ->
     fit = chosen if chosen.order == order else SplitFit(halves, order)
     profile = profile_test(halves)
     # Procedure A looks at Q(1) alone, so one interval with that variation stands for the day.
-    whole_days = Sample(np.sqrt(np.einsum("ik,ik->i", returns, returns), dtype=float)[:, None], order)
-    article = whole_days.estimate("A")
+    log_q = log_variation(np.sqrt(np.einsum("ik,ik->i", returns, returns), dtype=float)[:, None])
+    article = estimate(autocovariances(log_q, order), "A")
     article_reach = _Z * standard_errors(article, _NORMAL_KURTOSIS, len(log_g))
     changes = scenario.first_shape is not None
     values = (
@@ -63,7 +62,7 @@ def score(returns: Array, scenario: Scenario, log_g: Array, variances: Array) ->
         ),
         *_error_and_coverage(truth, fit.estimate.values, *fit.intervals(_LEVEL)),
         *_phi_and_sigma2(np.square(oracle(log_g, order).values - truth)),
-        *(np.full(4, np.nan) if changes else _curve_scores(SplitCurve(fit), variances, log_g)),
+        *_curve_scores(fit, scenario, variances, log_g),
         chosen.order == order,
         order_test(fit).p_value < TEST_SIZE,
         order_test(SplitFit(halves, order - 1)).p_value < TEST_SIZE if order > 1 else np.nan,
@@ -98,14 +97,19 @@ def _phi_and_sigma2(values: np.ndarray) -> tuple[float, float]:
     return values[:-1].sum() / (len(values) - 1), values[-1]
 
 
-def _curve_scores(curve: SplitCurve, variances: Array, log_g: Array) -> tuple[float, ...]:
+def _curve_scores(fit: SplitFit, scenario: Scenario, variances: Array, log_g: Array) -> tuple[float, ...]:
     """The oracle's G is the article's estimator on noise-free Q, so it errs by the mean of log g alone."""
-    G, steps = variances.cumsum(), np.diff(curve.G, prepend=0)
+    if scenario.first_shape is not None:
+        return (np.nan,) * 4
+    curve, G = SplitCurve(fit), variances.cumsum()
+    errors = np.square(curve.G - G).sum() / np.square(G).sum(), np.expm1(2 * log_g.mean()) ** 2
+    if scenario.returns == "jumps" or scenario.price is not None:
+        # The bands are for a G that includes their variance.
+        return *errors, np.nan, np.nan
     with np.errstate(divide="ignore"):
-        G_errors, sigma_errors = np.log(curve.G / G), np.log(steps / variances) / 2
+        G_errors, sigma_errors = np.log(curve.G / G), np.log(np.diff(curve.G, prepend=0) / variances) / 2
     return (
-        np.square(curve.G - G).sum() / np.square(G).sum(),
+        *errors,
         float(np.mean(np.abs(G_errors) <= _Z * curve.log_G_errors)),
         float(np.mean(np.abs(sigma_errors) <= _Z * curve.log_sigma_errors)),
-        np.expm1(2 * log_g.mean()) ** 2,
     )

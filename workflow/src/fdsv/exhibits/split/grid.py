@@ -37,7 +37,10 @@ def coverage_table(results: Results) -> Table:
         "σ²_ε": [(name, f"cover_sigma2_{name}", _points) for name in ("A", "split")],
         "Split bands": [("G", "cover_G_split", _points), ("σ", "cover_sigma_split", _points)],
     }
-    note = "Bands are pointwise. Coverage is averaged over the day, for the curve without jumps or rounding."
+    note = (
+        "Bands are pointwise, and their coverage is averaged over the day. They are not scored where "
+        "jumps or rounding add to G, or where the profile changes."
+    )
     return _table(results, groups, note)
 
 
