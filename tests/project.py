@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -11,6 +12,7 @@ import yaml
 
 from fdsv.study.market import make_stock, trading_days
 
+ROOT = Path(__file__).resolve().parents[1]
 FDSV = Path(sys.executable).with_name("fdsv")
 SMALL = {
     "prices": "prices",
@@ -32,6 +34,16 @@ def write_prices(folder, symbols=("SYN01", "SYN02", "SYN03"), sessions=300, seed
         bars.assign(symbol=symbol).to_parquet(folder / "prices" / f"SYN{number:02}.parquet")
         dailies.append(daily)
     pd.concat(dailies).to_csv(folder / "daily.csv", index=False)
+
+
+def copy_code(project):
+    """Makes the project run a copy of the checkout, and returns that copy's library, which a test may edit."""
+    copy = project.folder / "the code"
+    for name in ("workflow", "envs", "paper", "notebooks"):
+        shutil.copytree(ROOT / name, copy / name)
+    shutil.copy(ROOT / "Snakefile", copy)
+    project.environment["PYTHONPATH"] = str(copy / "workflow/src")
+    return copy / "workflow/src/fdsv"
 
 
 class Project:

@@ -3,8 +3,7 @@
 import shutil
 
 import pytest
-from conftest import ROOT
-from project import Project, write_prices
+from project import Project, copy_code, write_prices
 
 from fdsv.tidy import read_table
 
@@ -15,11 +14,7 @@ SYMBOLS = [f"S{number}" for number in range(6)]
 def done(tmp_path_factory):
     """A finished run, by a copy of the code that tests may edit."""
     project = Project(tmp_path_factory.mktemp("reruns"), shards=3)
-    project.code = project.folder / "the code"
-    for name in ("workflow", "envs", "paper", "notebooks"):
-        shutil.copytree(ROOT / name, project.code / name)
-    shutil.copy(ROOT / "Snakefile", project.code)
-    project.environment["PYTHONPATH"] = str(project.code / "workflow/src")
+    project.library = copy_code(project)
     write_prices(project.folder, SYMBOLS)
     project.targets = ("tables", "results/figures/shapes.pdf")
     project.run(*project.targets)
@@ -48,7 +43,7 @@ def planned_after(project, path, content):
     ],
 )
 def test_an_edit_reruns_what_depends_on_it_and_no_more(done, module, rerun, spared):
-    path = done.code / "workflow/src/fdsv" / module
+    path = done.library / module
     planned = planned_after(done, path, path.read_bytes() + b"\nEDITED = True\n").keys()
     assert rerun <= planned
     assert not spared & planned

@@ -1,0 +1,82 @@
+"""The manual's examples, run as they are written."""
+
+import re
+import shlex
+import shutil
+
+import pytest
+import yaml
+from conftest import ROOT
+from project import Project, copy_code, write_prices
+
+from fdsv.tidy import read_table
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def blocks(page, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
+
+
+def commands():
+    """Each example of the command line, as the arguments of `fdsv`."""
+    text = "".join(block for page in PAGES for block in blocks(page, "(?:sh|console)"))
+    lines = re.findall(
+        r"^(?:\$ )?(?:\./run )?((?:fdsv|snakemake)\b.*)", text.replace("\\\n", ""), re.MULTILINE
+    )
+    words = (shlex.split(line, comments=True) for line in lines)
+    return list(dict.fromkeys(tuple(rest if tool == "fdsv" else ["run", *rest]) for tool, *rest in words))
+
+
+@pytest.fixture(scope="module")
+def data(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("examples")
+    write_prices(folder)
+    return folder
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if blocks(page, "python")], ids=lambda page: page.name
+)
+def test_python_examples(page, data, tmp_path, monkeypatch):
+    monkeypatch.chdir(shutil.copytree(data, tmp_path / "work"))
+    names = {}
+    exec("\n".join(blocks(page, "python")), names)
+    assert "fdsv" in names
+
+
+# The archive's commands need a finished study, and are run on one in workflow/test_whole_study.py.
+@pytest.mark.parametrize("words", [w for w in commands() if w[0] not in ("redraw", "verify")], ids=" ".join)
+def test_command_line_examples(words, data, tmp_path):
+    """Those of the workflow are planned and not executed, which other tests do."""
+    project = Project(shutil.copytree(data, tmp_path / "work"), prices=None)
+    shutil.copy(project.folder / "config.yaml", project.folder / "study.yaml")
+    done = project.fdsv(*words, *(["--dry-run"] if words[0] == "run" else []))
+    assert done.stdout or done.stderr
+
+
+def test_a_new_shape_and_a_new_estimator_reach_the_tables(tmp_path):
+    page = ROOT / "docs/extending.md"
+    grid = yaml.safe_load(blocks(page, "yaml")[0])["simulation"]
+    project = Project(tmp_path, prices=None, simulation={**grid, "n_days": [500]})
+    with (copy_code(project) / "model/registry.py").open("a") as registry:
+        registry.write(blocks(page, "py")[0])
+    project.run("simulation")
+    table = (project.results / "tables/simulation.tex").read_text()
+    assert [name for name in ("U-shape", "lunch dip", "wave", "OLS") if name not in table] == []
+    bias = read_table(project.results / "simulation.csv").query("statistic == 'bias' and parameter != 'G'")
+    by_procedure = bias.pivot(index=["shape", "parameter"], columns="procedure", values="value")
+    # Least squares and Yule-Walker differ by a term of order 1/N on the same draws.
+    assert 0 < (by_procedure["OLS"] - by_procedure["A"]).abs().max() < 5 / 500
+    write_prices(tmp_path, ["X"])
+    assert "Procedure OLS" in project.fdsv("fit", "prices", "--procedure", "OLS").stdout
+
+
+def test_links_lead_somewhere():
+    for page in PAGES:
+        for target, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+            linked = page.parent / (target or page.name)
+            assert linked.exists(), f"{page.name}: {target}"
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", linked.read_text(), re.MULTILINE)
+                assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
