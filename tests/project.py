@@ -37,7 +37,7 @@ def write_prices(folder, symbols=("SYN01", "SYN02", "SYN03"), sessions=300, seed
 
 
 def copy_code(project):
-    """Makes the project run a copy of the checkout, and returns that copy's library, which a test may edit."""
+    """Makes the project run a copy of the checkout, and returns its library, which a test may edit."""
     copy = project.folder / "the code"
     for name in ("workflow", "envs", "paper", "notebooks"):
         shutil.copytree(ROOT / name, copy / name)

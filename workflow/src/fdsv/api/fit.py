@@ -33,7 +33,7 @@ def fit(
     B and C average from interval `alpha_steps` on.
     `bias_correct` applies the article's order-1 correction to A, B or C; "split" always has its own.
     """
-    _check_arguments(procedure, order, alpha_steps, bias_correct)
+    check_arguments(procedure, order, alpha_steps, bias_correct)
     alpha_steps, bias_correct = int(alpha_steps), bool(bias_correct)
     returns = log_returns(price_grid(prices))
     sample = Sample(returns, 1 if order == "auto" else int(order))
@@ -54,7 +54,7 @@ def fit(
     return Fit(frame, sample, outcome, procedure, alpha_steps, bias_correct)
 
 
-def _check_arguments(procedure: object, order: object, alpha_steps: object, bias_correct: object) -> None:
+def check_arguments(procedure: object, order: object, alpha_steps: object, bias_correct: object) -> None:
     built_in = [*PROCEDURES, SPLIT]
     if not isinstance(procedure, str) or procedure not in [*built_in, *ESTIMATORS]:
         raise FdsvError(f"There is no procedure {procedure!r}. Use {', '.join([*built_in, *ESTIMATORS])}.")

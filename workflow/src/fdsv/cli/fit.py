@@ -65,10 +65,13 @@ def fit(
     """Estimate the model for each stock in PATHS: files, folders or globs of intraday prices."""
     import pandas as pd
 
+    from fdsv.api.fit import check_arguments
     from fdsv.api.fit import fit as fit_stock
     from fdsv.cli.stocks import for_each_stock, save_plot
 
     chosen = dict.fromkeys(procedures or ("A", "B", "C", *(() if bias_correct else ("split",))))
+    for procedure in chosen:
+        check_arguments(procedure, order, alpha_steps, bias_correct)
 
     def work(symbol: str, prices: "DataFrame") -> tuple["DataFrame", str]:
         fits, refusals = [], {}
