@@ -9,12 +9,19 @@ from pygments.formatters import HtmlFormatter
 from fdsv.exhibits.web import render_template
 
 
+def _mathml(formula: str, display: str) -> str:
+    # As an identifier, log would run into its argument.
+    return convert(formula, display=display).replace(
+        "<mi>log</mi>", '<mo lspace=".1em" rspace=".17em">log</mo>'
+    )
+
+
 class _MathRenderer(IPythonRenderer):
     def inline_math(self, body: str) -> str:
-        return convert(body)
+        return _mathml(body, "inline")
 
     def block_math(self, body: str) -> str:
-        return convert(body, display="block")
+        return _mathml(body, "block")
 
 
 class _Exporter(HTMLExporter):

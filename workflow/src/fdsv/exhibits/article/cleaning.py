@@ -38,7 +38,7 @@ def cleaning(results: Results) -> Table:
 
     dropped = report[~report["kept"]]
     reasons = [
-        [shorten(f"{row.symbol}: {row.reason}", 90, placeholder="…"), ""]
+        [shorten(f"{row.symbol}: {row.reason.split('. ')[0]}", 90, placeholder="…"), ""]
         for row in dropped.head(_LISTED).itertuples()
     ]
     if len(dropped) > _LISTED:

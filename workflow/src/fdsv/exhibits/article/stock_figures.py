@@ -37,6 +37,7 @@ def curves(results: Results) -> Figure:
     for axes, (name, title) in zip(figure.subplots(1, 2), titles.items(), strict=True):
         axes.plot(table["step"], table[name])
         axes.set(title=title, ylabel=rf"$\hat {name}(t)$")
+        axes.ticklabel_format(axis="y", style="plain")
         clock_axis(axes, stock["clock"])
     return figure
 
