@@ -9,7 +9,6 @@ from numpy.testing import assert_array_equal
 from prices.made import bars, grid, later, load, load_warned, naive, only, regular, row
 
 from fdsv import FdsvError
-from fdsv.prices.calendars import next_sessions
 
 ZONES = [
     "America/New_York",
@@ -65,6 +64,19 @@ def test_even_trading_at_all_hours_asks_for_its_clock():
         load(naive(table))
 
 
+def test_news_before_one_days_open_does_not_pass_for_the_open():
+    table = bars(days=1, extended=True).drop(columns="volume")
+    table.loc[54:65, "close"] *= 1.005
+    with pytest.raises(FdsvError, match="Set `timezone`"):
+        load(naive(table))
+
+
+def test_a_thin_stock_that_misses_the_open_by_chance_asks_for_its_stamp():
+    table = bars(days=2, extended=True).drop(columns="volume")
+    with pytest.raises(FdsvError, match="Set `stamp`"):
+        load(table.loc[[67, 68, 69, 90, 144, 259, 300, 336]])
+
+
 def test_a_file_that_changes_its_clock_is_refused():
     table = bars("2022-06-01", days=40)
     with pytest.raises(FdsvError, match="no one zone"):
@@ -81,10 +93,12 @@ def test_a_setting_wins_with_a_warning_if_the_data_contradict_it():
     assert_array_equal(only(load(naive(bars()), timezone="US/Eastern", stamp="start")), grid(bars()))
 
 
-def test_local_times_mislabelled_as_utc_get_a_warning():
+def test_local_times_mislabelled_as_utc_get_a_warning_and_a_remedy():
     table = naive(bars(extended=True))
-    _, warned = load_warned(table.assign(timestamp=table["timestamp"].dt.tz_localize("UTC")), stamp="start")
-    assert "does not fit the sessions" in warned
+    table["timestamp"] = table["timestamp"].dt.tz_localize("UTC")
+    assert "set `timezone`; they fit America/New_York" in load_warned(table, stamp="start")[1]
+    assert_array_equal(only(load(table, timezone="America/New_York")), grid(regular(bars(extended=True))))
+    assert_array_equal(only(load(bars(), timezone="America/New_York")), grid(bars()))
 
 
 def test_the_machines_zone_does_not_matter(tmp_path, monkeypatch):
@@ -131,6 +145,16 @@ def test_coarser_bars_name_the_setting(table):
         load(table)
 
 
+def test_hourly_bars_are_not_sent_to_a_setting_that_would_fail():
+    with pytest.raises(FdsvError, match="No `interval_minutes` fits"):
+        load(bars(minutes=60))
+
+
+def test_another_exchanges_hours_get_a_warning():
+    _, warned = load_warned(naive(bars(calendar="XHKG"), "Asia/Hong_Kong"), max_missing=1)
+    assert "12 of the grid's times, from 12:05. Check `calendar`" in warned
+
+
 def test_closes_alone_say_which_price_opened():
     market = load(bars()[["timestamp", "close"]])
     assert_array_equal(only(market)[:, 0], bars()["close"][::78])
@@ -173,16 +197,3 @@ def test_an_exchange_that_lengthened_its_day_keeps_the_common_hours():
     market = load(bars("2024-10-28", days=10, calendar="XTKS"), calendar="XTKS")
     assert (only(market).shape, market["DataFrame"].columns[-1]) == ((10, 61), "15:00")
     assert "changed its hours" in row(market).notes
-
-
-def test_next_sessions_skip_holidays_and_know_short_days():
-    short, full = next_sessions("XNYS", np.datetime64("2022-11-23"), 2, 30)
-    assert (str(short.date), short.clock[0], short.clock[-1], len(short.clock)) == (
-        "2022-11-25",
-        "09:30",
-        "13:00",
-        8,
-    )
-    assert (str(full.date), len(full.clock)) == ("2022-11-28", 14)
-    with pytest.raises(FdsvError, match="ends on"):
-        next_sessions("XNYS", "2060-01-01", 1, 5)

@@ -137,6 +137,7 @@ FRAMES = {
         date=TIMES.dt.normalize(), time=naive(TABLE)["timestamp"] - naive(TABLE)["timestamp"].dt.normalize()
     ),
     "epoch": timed(t=EPOCH // 10**6),
+    "derived columns": TABLE.assign(date=TIMES.dt.date, minute=TIMES.dt.minute),
     "all text": TABLE.astype(str),
     "single precision": TABLE.astype({"open": "float32", "close": "float32"}),
     "nullable": TABLE.convert_dtypes(),

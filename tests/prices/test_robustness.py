@@ -14,6 +14,7 @@ from numpy.testing import assert_array_equal
 from prices.made import bars, daily, load, load_warned, naive, ohlcv, only
 
 from fdsv import FdsvError
+from fdsv.prices.clocks.zones import to_utc
 from fdsv.prices.reading.numbers import parse_numbers
 from fdsv.prices.reading.times import TimeParser
 from fdsv.prices.rows import Block
@@ -37,6 +38,15 @@ def test_epochs_are_read_back(moments, unit):
     assert_array_equal(
         TimeParser(None, list).parse(pa.array(times.view(int)), None), times.astype("M8[ns]").view(int)
     )
+
+
+@given(
+    st.integers(1980, 2037), st.sampled_from(["America/New_York", "America/Sao_Paulo", "Australia/Sydney"])
+)
+def test_local_times_equal_those_of_pandas(year, zone):
+    local = pd.date_range(f"{year}", f"{year + 1}", freq="50min", unit="ns")
+    expected = local.tz_localize(zone, ambiguous=False, nonexistent="shift_forward")
+    assert_array_equal(to_utc(zone, local.asi8), expected.asi8)
 
 
 @given(st.lists(st.integers(1, 10**9), min_size=1), st.sampled_from([",.", ".,", " ,", "'."]))

@@ -102,6 +102,13 @@ def test_the_report_says_when_rules_1_and_3_are_skipped(with_daily):
     assert "Rule 3 was skipped on 1 days" in row(with_daily(bars(), daily(bars())[1:])).notes
 
 
+def test_the_daily_values_may_be_a_frame_and_a_stock_that_they_lack_is_a_warning():
+    table = pd.concat([bars().assign(symbol=name) for name in "XY"])
+    market, warned = load_warned(table, daily=daily(bars()).assign(factor=2.0))
+    assert market.report["adjusted_days"].tolist() == [4, 0]
+    assert "Y: Rules 1 and 3 were skipped" in warned
+
+
 def test_rule_4_drops_a_short_session_even_if_it_is_padded():
     table = bars("2022-11-23", days=3)
     padding = pd.date_range("2022-11-25 13:00", "2022-11-25 15:55", freq="5min", tz="America/New_York")

@@ -52,6 +52,11 @@ def test_wrds_trades_less_those_that_do_not_count(tmp_path, monkeypatch, directi
     assert market.report[["rows_voided", "rows_used"]].to_numpy().tolist() == [[8, 936]] * 2
 
 
+def test_a_few_taq_trades_are_in_new_york_time():
+    market = load(wrds(trades(TABLE[20:30])), max_missing=1)
+    assert only(market)[0, 30] == TABLE["close"][29]
+
+
 def test_daily_taq_files_take_their_date_from_their_name(tmp_path):
     tape = trades(TABLE)
     for date, day in tape.groupby(tape["timestamp"].dt.strftime("%Y%m%d")):

@@ -14,6 +14,7 @@ import pandas as pd
 from fdsv.api.market import Market, listed
 from fdsv.errors import FdsvError, FdsvWarning
 from fdsv.prices.batch import write_source
+from fdsv.prices.daily import write_daily_source
 from fdsv.prices.reading.containers import Source
 from fdsv.prices.reading.typed import FrameTable
 from fdsv.prices.settings import PriceSettings
@@ -37,10 +38,11 @@ def load(path: Prices | None = None, **settings: Any) -> Market:
         raise FdsvError(
             f"Give the prices as a path, a list of paths or a DataFrame, not {type(path).__name__}."
         )
+    ranges = settings.pop("daily") if isinstance(settings.get("daily"), pd.DataFrame) else None
     parsed = PriceSettings.parse(settings if isinstance(path, pd.DataFrame) else {**settings, "prices": path})
     folder = Path(tempfile.mkdtemp(prefix="fdsv-"))
     try:
-        store = _read(path, parsed, folder)
+        store = _read(path, ranges, parsed, folder)
         market = Market(store)
     except BaseException:
         shutil.rmtree(folder, ignore_errors=True)
@@ -51,18 +53,25 @@ def load(path: Prices | None = None, **settings: Any) -> Market:
     return market
 
 
-def _read(path: Prices, settings: PriceSettings, folder: Path) -> Store:
+def _read(path: Prices, ranges: pd.DataFrame | None, settings: PriceSettings, folder: Path) -> Store:
     if isinstance(path, pd.DataFrame):
-        write_source(Source(PurePath("DataFrame"), lambda: FrameTable(path)), settings, folder / "prices")
+        write_source(_source(path), settings, folder / "prices")
     else:
         write_batch(find_files(settings.prices or [], settings.daily), settings, folder / "prices")
-    if settings.daily:
-        write_daily(Path(settings.daily), settings, folder / "daily")
-    store = open_store([folder / "prices"], folder / "daily" if settings.daily else None, settings)
+    daily = folder / "daily"
+    if ranges is not None:
+        write_daily_source(_source(ranges), settings, daily)
+    elif settings.daily:
+        write_daily(Path(settings.daily), settings, daily)
+    store = open_store([folder / "prices"], daily if daily.exists() else None, settings)
     if not store.symbols:
         problems = [f"{row.file}: {row.error}" for row in store.files.itertuples()]
         raise FdsvError(problems[0] if len(problems) == 1 else listed("No file could be read:", problems))
     return store
+
+
+def _source(frame: pd.DataFrame) -> Source:
+    return Source(PurePath("DataFrame"), lambda: FrameTable(frame))
 
 
 def _remove(folder: Path, owner: int) -> None:

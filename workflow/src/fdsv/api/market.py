@@ -106,7 +106,7 @@ class Market(Mapping[str, pd.DataFrame]):
         sections = [
             listed(f"Read {_count(int(read['rows'].sum()), 'row')} from {_count(len(read), 'file')}:", forms),
             f"Rows: {fates}.",
-            *([] if self._store.settings.daily else ["Rules 1 and 3 were skipped: there is no daily file."]),
+            *([] if self._store.has_daily else ["Rules 1 and 3 were skipped: there is no daily file."]),
             *self._warnings,
             *([listed("Days flagged, but not changed:", flags)] if flags else []),
             f"Kept {len(self):,} of {_count(len(self.report), 'stock')}.",

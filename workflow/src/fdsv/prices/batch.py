@@ -78,7 +78,7 @@ def _read(source: Source, number: int, spill: SpillWriter, settings: PriceSettin
         for block in explained_each(reader.blocks()):
             symbols.update(spill.add(number, block).tolist())
             tally.add(block)
-        evidence = gather(tally.total(), reader.kind, reader.zoned, settings)
+        evidence = gather(tally.total(), reader.kind, reader.zoned, reader.usual_zone, settings)
     except FdsvError as error:
         return FileRecord(str(source.name), str(error))
     bits = np.packbits(np.bincount(list(symbols))).tobytes().hex()

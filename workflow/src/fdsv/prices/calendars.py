@@ -4,13 +4,13 @@ from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import cache
 from math import gcd
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from fdsv.errors import FdsvError
-from fdsv.prices.units import DAY, MINUTE, Ints, Mask, as_date
+from fdsv.prices.units import DAY, MINUTE, Ints, Mask
 
 # Fixed bounds, because the library's own move with today's date.
 FIRST_YEAR, LAST_YEAR = 1970, 2049
@@ -61,11 +61,6 @@ class Schedule:
         return [*labels[:-1], "24:00"] if labels[-1] == labels[0] else labels
 
 
-class Session(NamedTuple):
-    date: np.datetime64
-    clock: list[str]
-
-
 def canonical_name(name: str) -> str:
     import exchange_calendars
 
@@ -104,30 +99,19 @@ def _build(name: str) -> Any:
     return exchange_calendars.get_calendar(canonical_name(name), start=start, end=end)
 
 
-def check_interval(calendar: str, interval_minutes: int) -> None:
+def fitting_intervals(calendar: str) -> list[int]:
+    """The steps, in minutes, that divide a usual session, and each of its halves if it has a break."""
     sessions = schedule(calendar)
     latest = sessions[~sessions.short][-250:]
     parts = (latest.pause - latest.open, latest.close - latest.resume)
     whole = gcd(*(int(np.quantile(part, 0.5, method="lower")) for part in parts)) // MINUTE
-    if whole % interval_minutes:
-        choices = ", ".join(str(n) for n in range(1, whole + 1) if whole % n == 0)
+    return [minutes for minutes in range(1, whole + 1) if whole % minutes == 0]
+
+
+def check_interval(calendar: str, interval_minutes: int) -> None:
+    if interval_minutes not in fitting_intervals(calendar):
+        choices = ", ".join(map(str, fitting_intervals(calendar)))
         raise FdsvError(
             f"`interval_minutes` is {interval_minutes}, which does not divide a session of {calendar}. "
             f"Use one of {choices}."
         )
-
-
-def next_sessions(calendar: str, after: Any, count: int, interval_minutes: int) -> list[Session]:
-    """The `count` sessions after the date `after`, each with the clock labels of its own grid."""
-    sessions, step = schedule(calendar), interval_minutes * MINUTE
-    day = pd.Timestamp(pd.Timestamp(after).date()).value
-    first = int(np.searchsorted(sessions.date, day, side="right"))
-    if first + count > len(sessions):
-        raise FdsvError(
-            f"The calendar {calendar} ends on {as_date(sessions.date[-1])}, "
-            f"so it has no {count} sessions after {as_date(day)}."
-        )
-    return [
-        Session(as_date(sessions.date[i]), sessions.labels(i, int(sessions.length[i]) // step, step))
-        for i in range(first, first + count)
-    ]

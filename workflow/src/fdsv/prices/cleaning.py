@@ -14,6 +14,7 @@ from fdsv.prices.rules import MAX_BAD_DAYS, Daily
 from fdsv.prices.settings import PriceSettings
 from fdsv.prices.units import DAY, MINUTE, Floats, Ints, as_date
 
+NO_DAILY_FILE = "there is no daily file"
 # Every row read meets exactly one of these fates.
 ROW_FATES = (
     *("used", "outside_hours", "short_session", "no_price", "filler"),
@@ -77,7 +78,10 @@ def clean(
     dates = (grid.sessions.date // DAY).astype("datetime64[D]")
     stock = Stock(symbol, ticker, dates, grid.prices, grid.clock, dict(ledger.rows), counts)
     if isinstance(daily, str):
-        stock.notes.append(f"Rules 1 and 3 were skipped: {daily}.")
+        # A daily file that was given and is of no use is more likely a mistake than a choice.
+        (stock.notes if daily == NO_DAILY_FILE else stock.warnings).append(
+            f"Rules 1 and 3 were skipped: {daily}."
+        )
     if grid.cut:
         stock.notes.append(
             f"The exchange changed its hours: {grid.cut} sessions are cut at {grid.clock[-1]}."
@@ -96,6 +100,11 @@ def clean(
     counts.missing_prices = int(np.isnan(part).sum())
     counts.missing_share = counts.missing_prices / prices.size
     counts.unobserved_days = int((~observed).sum())
+    if len(gappy) == len(prices) and len(blind := flags.blind_intervals(prices)):
+        stock.warnings.append(
+            f"No day has a price at {len(blind)} of the grid's times, from {grid.clock[blind[0]]}. "
+            "Check `calendar`, `timezone`, `stamp` and `interval_minutes`."
+        )
     found = flags.stale_runs(prices, settings.interval_minutes * MINUTE)
     if isinstance(daily, Daily):
         gappy = np.union1d(gappy, _apply_daily(stock, daily, low, high))

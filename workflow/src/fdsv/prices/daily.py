@@ -1,7 +1,7 @@
 """The daily file: lows, highs and price factors, by stock."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 import numpy as np
@@ -32,13 +32,28 @@ def write_daily(path: Path, settings: PriceSettings, folder: Path) -> None:
         raise FdsvError(f"There is no daily file at {path}. Check the setting `daily`.") from None
     with SpillWriter(folder) as spill:
         for file in files:
-            try:
-                with ExitStack() as cleanup:
-                    for source in sources(file, cleanup):
-                        for block in explained_each(_blocks(source, settings)):
-                            spill.add(0, block)
-            except FdsvError as error:
-                raise FdsvError(f"The daily file {file}: {error}") from None
+            with _blaming(f"The daily file {file}"), ExitStack() as cleanup:
+                for source in sources(file, cleanup):
+                    _write(source, settings, spill)
+
+
+def write_daily_source(source: Source, settings: PriceSettings, folder: Path) -> None:
+    """The same for a table that is not in a file."""
+    with SpillWriter(folder) as spill, _blaming(f"The daily {source.name}"):
+        _write(source, settings, spill)
+
+
+@contextmanager
+def _blaming(name: str) -> Iterator[None]:
+    try:
+        yield
+    except FdsvError as error:
+        raise FdsvError(f"{name}: {error}") from None
+
+
+def _write(source: Source, settings: PriceSettings, spill: SpillWriter) -> None:
+    for block in explained_each(_blocks(source, settings)):
+        spill.add(0, block)
 
 
 def _blocks(source: Source, settings: PriceSettings) -> Iterator[Block]:

@@ -44,6 +44,13 @@ def stale_runs(prices: Floats, step: int) -> list[Flag]:
     return [(day, f"stale prices: unchanged for {least} intervals or more") for day in days]
 
 
+def blind_intervals(prices: Floats) -> Ints:
+    """Grid points that never have a price, in a stock that nearly always has one at many others."""
+    filled = 1 - np.isnan(prices).mean(axis=0)
+    liquid = len(prices) >= 4 and np.mean(filled > 0.9) >= 0.25
+    return np.flatnonzero((filled == 0) & liquid)
+
+
 def holes(observed: Mask) -> list[tuple[int, int]]:
     """The first session of each long stretch without prices, and its length."""
     seen: Ints = np.flatnonzero(observed)

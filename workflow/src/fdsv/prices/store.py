@@ -10,7 +10,7 @@ import pandas as pd
 from fdsv.prices.bars import Ledger, merge, on_one_clock
 from fdsv.prices.batch import FileRecord, read_records, write_batch
 from fdsv.prices.calendars import schedule
-from fdsv.prices.cleaning import Stock, clean
+from fdsv.prices.cleaning import NO_DAILY_FILE, Stock, clean
 from fdsv.prices.clocks.settling import Clock, Verdict, settle
 from fdsv.prices.daily import on_sessions, write_daily
 from fdsv.prices.grid import place
@@ -33,6 +33,7 @@ def open_store(batches: Sequence[Path], daily: Path | None, settings: PriceSetti
 class Store:
     def __init__(self, batches: Sequence[Path], daily: Path | None, settings: PriceSettings) -> None:
         self.settings = settings
+        self.has_daily = daily is not None
         found = [(record, batch) for batch, folder in enumerate(batches) for record in read_records(folder)]
         # Sources are numbered in the order of their names, so that nothing depends on the batches.
         order = sorted(range(len(found)), key=lambda number: found[number][0].file)
@@ -104,7 +105,7 @@ class Store:
 
     def _daily_values(self, identity: Identity, dates: Ints) -> Daily | str:
         if not self._daily:
-            return "there is no daily file"
+            return NO_DAILY_FILE
         if not identity.daily_keys:
             return identity.why_no_daily
         return on_sessions(join([self._daily.read(key).rows for key in identity.daily_keys]), dates)

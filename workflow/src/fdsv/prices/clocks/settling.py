@@ -4,13 +4,13 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import reduce
-from math import gcd
+from math import gcd, lcm
 from operator import add
 
 import numpy as np
 
 from fdsv.errors import FdsvError
-from fdsv.prices.calendars import schedule
+from fdsv.prices.calendars import fitting_intervals, schedule
 from fdsv.prices.clocks.activity import Activity
 from fdsv.prices.clocks.stamping import Edges, bar_length
 from fdsv.prices.clocks.zoning import agree, possible_zones, session_offsets
@@ -45,7 +45,10 @@ class Evidence:
     edges: dict[str, list[list[float]]] = field(default_factory=dict)
 
 
-def gather(activity: Activity, kind: str, zoned: bool, settings: PriceSettings) -> Evidence:
+def gather(
+    activity: Activity, kind: str, zoned: bool, usual_zone: str | None, settings: PriceSettings
+) -> Evidence:
+    """`usual_zone` is the one that files of this form are in by convention, if there is one."""
     if not len(activity.time):
         raise FdsvError("No row has a positive price. Check the file, or name its prices in `columns`.")
     calendar, times = schedule(settings.calendar), activity.time
@@ -60,9 +63,17 @@ def gather(activity: Activity, kind: str, zoned: bool, settings: PriceSettings) 
     some = times[:: len(times) // 1009 + 1]
     inside = np.searchsorted(sessions.open, some, side="right") > np.searchsorted(sessions.close, some)
     trusted = zoned and inside.mean() >= 0.9
+    zones = (
+        ["UTC"]
+        if trusted
+        else possible_zones(activity, kind == "trades", settings.calendar, settings.timezone)
+    )
+    if usual_zone and not zoned and not settings.timezone and (usual_zone in zones or not zones):
+        zones = [usual_zone]
+    # Some tools write local times as if they were UTC. The setting then overrules the file.
+    zoned = zoned and ("UTC" in zones or settings.timezone not in zones)
     given = "UTC" if zoned else settings.timezone
-    zones = ["UTC"] if trusted else possible_zones(activity, kind == "trades", settings.calendar, given)
-    length = 0 if kind == "trades" else bar_length(times)
+    length = 0 if kind == "trades" else bar_length(times, settings.interval_minutes * MINUTE)
     evidence = Evidence(kind, zoned, first, last, len(times), length, zones)
     if length:
         for zone in [given] if given else zones:
@@ -116,21 +127,24 @@ def _length_error(evidence: Evidence, length: int, settings: PriceSettings) -> s
             "It holds daily bars, or one row a day, and the model needs a price every "
             f"{settings.interval_minutes} minutes (`interval_minutes`). Daily lows and highs go in `daily`."
         )
-    return (
-        f"Its {duration(length)} bars do not fit a {duration(step)} grid. "
-        f"Set `interval_minutes` to {np.lcm(length, MINUTE) // MINUTE}, or give finer bars."
-    )
+    minutes = lcm(length, MINUTE) // MINUTE
+    remedy = f"Set `interval_minutes` to {minutes}, or give finer bars."
+    if minutes not in fitting_intervals(settings.calendar):
+        remedy = (
+            f"No `interval_minutes` fits both them and a session of {settings.calendar}. Give finer bars."
+        )
+    return f"Its {duration(length)} bars do not fit a {duration(step)} grid. {remedy}"
 
 
 def _zone(evidence: Evidence, shared: list[str], verdict: Verdict, settings: PriceSettings) -> str | None:
     exchange = f"the sessions of {settings.calendar}"
-    better = f"; they fit {evidence.zones[0]}" if evidence.zones else ""
+    better = f"; they fit {evidence.zones[0]}" if 0 < len(evidence.zones) <= 3 else ""
     if evidence.zoned:
         verdict.zone_text = "as in the file"
         if "UTC" not in evidence.zones:
             verdict.warnings.append(
                 f"On the zone that its times carry, its trading does not fit {exchange}. Check `calendar`. "
-                "If that zone is wrong, remove it from the times and set `timezone`."
+                f"If they are local times written as UTC, set `timezone`{better}."
             )
         return "UTC"
     if settings.timezone:

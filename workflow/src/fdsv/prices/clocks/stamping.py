@@ -11,7 +11,7 @@ from fdsv.prices.units import DAY, HOUR, MINUTE, SECOND, Floats, Ints
 _LEAST_DAYS_OF_MOVES = 15
 
 
-def bar_length(times: Ints) -> int:
+def bar_length(times: Ints, interval: int) -> int:
     """The longest step that nearly all gaps within a day are multiples of; 0 if no day has two times."""
     stride = len(times) // 4001 + 1
     gaps = times[1::stride] - times[:-1:stride]
@@ -20,6 +20,9 @@ def bar_length(times: Ints) -> int:
         return 0
     values, counts = np.unique(gaps, return_counts=True)
     usual = max(int(values[counts.argmax()]) // SECOND, 1)
+    if len(gaps) < 30 and counts.max() < max(3, len(gaps) / 2) and usual * SECOND % interval == 0:
+        # A few scattered bars are a thin stock's, and no sign of coarse ones.
+        usual = interval // SECOND
     steps = np.arange(usual, 0, -1)
     for step in steps[usual % steps == 0] * SECOND:
         if counts[values % step == 0].sum() >= 0.95 * len(gaps):
@@ -76,13 +79,10 @@ class Edges:
             return "start" if self.move[1] or not self.move[2] else "end" if at > 5 else None
         # Closes alone show no move in a day's first bar, which would pass for a quiet bar before the open.
         moves_tell = self.move.sum() >= _LEAST_DAYS_OF_MOVES and (has_open or before > 0.5 * at)
-        verdicts = {_jump(self.volume), _jump(self.move) if moves_tell else None} - {None}
-        if not verdicts:
-            starts, ends = self.round_days
-            verdicts = {name for name, n in (("start", starts), ("end", ends)) if n > 0.5 * after > 0}
-        if beyond <= 0.5 * last:
-            verdicts.discard("end")
-        return verdicts.pop() if len(verdicts) == 1 else None
+        usual = "start" if self.round_days[0] > self.round_days[1] else "end"
+        by_hours = usual if self.round_days.max() > max(2, 0.5 * after, 4 * self.round_days.min()) else None
+        verdict = _jump(self.volume) or (_jump(self.move) if moves_tell else None) or by_hours
+        return None if verdict == "end" and beyond <= 0.5 * last else verdict
 
 
 def _shares(measure: Floats) -> Floats:
@@ -106,8 +106,10 @@ def _round_days(times: Ints, opens: Ints, closes: Ints, length: int) -> Floats:
     margin = (DAY - (closes - opens)) // 2
     low, high = np.searchsorted(times, [opens - margin, closes + margin])
     first, last = times[low[high > low]], times[high[high > low] - 1]
+    # A day without a gap ends where the vendor's day ends, so it counts for three that may do so by chance.
+    weight = np.where(last - first == (high - low - 1)[high > low] * length, 3, 1)
 
     def count(start: Ints, end: Ints) -> int:
-        return int(np.count_nonzero((start % (30 * MINUTE) == 0) & (end % (30 * MINUTE) == 0)))
+        return int(weight @ ((start % (30 * MINUTE) == 0) & (end % (30 * MINUTE) == 0)))
 
     return np.array([count(first, last + length), count(first - length, last)])

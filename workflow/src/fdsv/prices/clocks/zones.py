@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from fdsv.errors import FdsvError
-from fdsv.prices.units import HOUR, MINUTE, Ints
+from fdsv.prices.units import DAY, HOUR, MINUTE, Ints
 
 _SHIFTED = re.compile(r"(?!Etc/)(.*?)([+-])([01]?\d)(?::?([0-5]\d))?")
 
@@ -34,8 +34,20 @@ def offsets(name: str, utc: Ints) -> Ints:
 
 def to_utc(name: str, local: Ints) -> Ints:
     """An hour that comes twice when the clocks go back is taken as its second passing."""
-    if name == "UTC":
+    if name == "UTC" or not len(local):
         return local
+    # One look-up a day serves for all but the days on which the clocks change.
+    first = local.min() // DAY
+    midnights = np.arange(first, local.max() // DAY + 2) * DAY
+    ahead, day = midnights - _localized(name, midnights), local // DAY - first
+    utc = local - ahead[day]
+    changes = np.diff(ahead) != 0
+    changing = np.flatnonzero((changes | np.roll(changes, 1))[day])
+    utc[changing] = _localized(name, local[changing])
+    return utc
+
+
+def _localized(name: str, local: Ints) -> Ints:
     zone, shift = parse_zone(name)
     times = pd.DatetimeIndex((local - shift).view("M8[ns]"))
     return times.tz_localize(zone, ambiguous=np.zeros(len(times), bool), nonexistent="shift_forward").asi8

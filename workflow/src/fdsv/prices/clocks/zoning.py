@@ -7,7 +7,7 @@ import numpy as np
 from fdsv.prices.calendars import schedule
 from fdsv.prices.clocks.activity import Activity
 from fdsv.prices.clocks.zones import offsets
-from fdsv.prices.units import MINUTE, Floats, Ints, Mask
+from fdsv.prices.units import MINUTE, Floats, Ints
 
 _ZONES = (
     *("UTC", "America/New_York", "America/Chicago", "America/Denver", "America/Los_Angeles"),
@@ -40,36 +40,47 @@ def agree(calendar: str, zones: list[str], first: int, last: int) -> bool:
 
 def possible_zones(activity: Activity, trades: bool, calendar: str, given: str | None) -> list[str]:
     """The zones that the data do not refute. There is none if even the best does not fit."""
-    zones = candidates(calendar, given)
+    zones = np.array(candidates(calendar, given))
     span = schedule(calendar).around(activity.time[0], activity.time[-1])
     sessions = schedule(calendar)[span]
+    # From here on, arrays are zones × sessions, and hold the zones that are still possible.
     shifts = np.array([session_offsets(calendar, zone)[span] for zone in zones])
     opens = sessions.open + shifts
     # Both ends count as inside, since the stamp is not known yet.
-    edges = np.searchsorted(
-        activity.time, [opens - _OPENING, opens, opens + _OPENING, sessions.close + shifts + 1]
-    )
-
-    def sums(weights: Floats) -> tuple[Floats, Floats, Floats]:
-        before, start, after, end = np.append(0, np.cumsum(weights))[edges]
-        return start - before, after - start, end - start
-
-    bars = np.diff(edges[[1, 3]], axis=0)[0].astype(float)
-    alive = ~_beaten(bars, shifts, np.ones(len(zones), bool), _MORE_BARS, _LEAST_BARS)
-    before, after, inside = sums(_intensity(activity, trades))
-    # Where extended hours are as full of bars as the session, the jump at the open tells them apart.
-    score = inside + 2 * (after - before)
-    if bars[alive].sum(axis=1).min() >= 5 * _LEAST_BARS and _has_extended_hours(activity, bars[alive]):
-        alive &= ~_beaten(score, shifts, alive, 1.15, 0, noise=0.3)
-    best = int(np.where(alive, score.sum(axis=1), -np.inf).argmax())
-    no_jump = (
-        before[best].sum() > 0.75 * after[best].sum() and (edges[1] - edges[0])[best].sum() >= _LEAST_BARS
-    )
-    if (no_jump and agree(calendar, list(np.array(zones)[alive]), *activity.time[[0, -1]])) or _slips(
-        bars, best
-    ):
+    start, end = activity.index(opens), activity.index(sessions.close + shifts + 1)
+    bars = end - start
+    best = int(bars.sum(axis=1).argmax())
+    if _slips(bars, best):
         return []
-    return [zone for zone, possible in zip(zones, alive, strict=True) if possible]
+    ours, theirs = _where_they_differ(bars, shifts, best)
+    alive = (ours <= _MORE_BARS * theirs) | (ours - theirs < _LEAST_BARS)
+    zones, shifts, opens, start, end = (array[alive] for array in (zones, shifts, opens, start, end))
+    if bars[best].sum() < 5 * _LEAST_BARS or bars[best].sum() >= 0.98 * len(activity.time):
+        return list(map(str, zones))
+
+    # Extended hours can be as full of bars as the session. The jump in activity at the open sets it apart.
+    intensity = _intensity(activity, trades)
+    total, early = np.append(0, np.cumsum(intensity)), activity.index(opens - _OPENING)
+    before, after = total[start] - total[early], total[activity.index(opens + _OPENING)] - total[start]
+    score = total[end] - total[start] + 2 * (after - before)
+    best = int(score.sum(axis=1).argmax())
+    days = np.count_nonzero((shifts != shifts[best]) & (end > start)[best], axis=1).clip(1)
+    # On any one day, news before the open can move the price more than the open does.
+    noise = 1 / np.sqrt(days) + (8 / days**2 if intensity is activity.rows.values["move"] else 0)
+    ours, theirs = _where_they_differ(score, shifts, best)
+    (our_before, their_before), (our_after, their_after) = (
+        _where_they_differ(part, shifts, best) for part in (before, after)
+    )
+    beaten = ours > (1.15 + 0.3 * noise) * theirs
+    beaten |= (our_after > (1.5 + 2.5 * noise) * our_before) & (
+        their_after < (1.5 - 0.3 * noise) * their_before
+    )
+    beaten |= (our_after > (3 + 3 * noise) * our_before) & (
+        our_after * their_before > 2 * their_after * our_before
+    )
+    possible = list(map(str, zones[~beaten]))
+    no_jump = before[best].sum() > 0.75 * after[best].sum() and (start - early)[best].sum() >= _LEAST_BARS
+    return [] if no_jump and agree(calendar, possible, activity.time[0], activity.time[-1]) else possible
 
 
 def _intensity(activity: Activity, trades: bool) -> Floats:
@@ -80,20 +91,13 @@ def _intensity(activity: Activity, trades: bool) -> Floats:
     return np.sqrt(values["count"]) if trades else values["move"]
 
 
-def _has_extended_hours(activity: Activity, bars: Floats) -> bool:
-    return bool(bars.sum(axis=1).max() < 0.98 * len(activity.time))
-
-
-def _beaten(score: Floats, shifts: Ints, alive: Mask, ratio: float, least: int, noise: float = 0) -> Mask:
-    """The zones that the best one clearly beats, over the sessions in which the two differ."""
-    best = np.where(alive, score.sum(axis=1), -np.inf).argmax()
+def _where_they_differ(measure: Floats | Ints, shifts: Ints, best: int) -> tuple[Floats, Floats]:
+    """For each zone, the best one's total and its own, over the sessions in which the two differ."""
     differ = shifts != shifts[best]
-    ours, theirs = (score[best] * differ).sum(axis=1), (score * differ).sum(axis=1)
-    days = np.count_nonzero(differ & (score[best] != 0), axis=1).clip(1)
-    return (ours > (ratio + noise / np.sqrt(days)) * theirs) & (ours - theirs >= least)
+    return (measure[best] * differ).sum(axis=1), (measure * differ).sum(axis=1)
 
 
-def _slips(bars: Floats, best: int) -> bool:
+def _slips(bars: Ints, best: int) -> bool:
     """Whether whole sessions fit another zone and not the best, as when a file changes its clock midway."""
     ours, others = bars[best], bars.max(axis=0)
     if not ours.any():

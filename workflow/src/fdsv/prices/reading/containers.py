@@ -24,7 +24,7 @@ Item = TypeVar("Item")
 Opener = Callable[[], IO[bytes]]
 
 # Prices pack to a tenth or so. A file may unpack to this many times its size, or else to the floor.
-MAX_UNPACKED_RATIO, UNPACKED_FLOOR = 200, 64 * 2**20
+MAX_UNPACKED_RATIO, UNPACKED_FLOOR = 200, 16 * 2**20
 _UNPACKERS: dict[bytes, Any] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
 _FOREIGN = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file",
@@ -143,7 +143,7 @@ def _whole(opener: Opener) -> IO[bytes]:
 
 def _too_large(limit: int) -> FdsvError:
     return FdsvError(
-        f"It unpacks to over {limit >> 20} MB, more than {MAX_UNPACKED_RATIO} times its size, "
+        f"It unpacks to over {limit >> 20} MB, at more than {MAX_UNPACKED_RATIO} to 1, "
         "which prices never do. If it does hold prices, unpack it first."
     )
 
@@ -160,8 +160,10 @@ class _Unpacked(io.RawIOBase):
         return True
 
     def readinto(self, buffer: Any) -> int:
-        if self._stream.tell() > self._limit:
-            raise _too_large(self._limit)
+        # Judged by the part read so far, a file that unpacks without end is refused at its start.
+        so_far = MAX_UNPACKED_RATIO * self._packed.tell() if self._packed.seekable() else self._limit
+        if self._stream.tell() > (limit := min(self._limit, max(so_far, UNPACKED_FLOOR))):
+            raise _too_large(limit)
         return int(self._stream.readinto(buffer))
 
     def close(self) -> None:

@@ -57,6 +57,11 @@ class IntradayReader:
         return bool(self._cells.parser.zoned or in_utc)
 
     @property
+    def usual_zone(self) -> str | None:
+        """TAQ, known by its columns of corrections and conditions, is in New York time."""
+        return "America/New_York" if self._layout.labels.keys() & {"correction", "condition"} else None
+
+    @property
     def form(self) -> str:
         """What files from one source have in common."""
         return f"{self.kind} {self.zoned} {self._layout.names if len(self._stocks) == 1 else 'wide'}"

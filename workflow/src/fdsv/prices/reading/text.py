@@ -56,7 +56,7 @@ class TextTable:
                 rest = fresh[end:] if end else rest + fresh
                 if len(rest) > MAX_LINE_BYTES:
                     raise FdsvError(
-                        f"The line that starts {quoted(decode(rest[:60]))} is over {MAX_LINE_BYTES >> 20} MB "
+                        f"The line that starts {quoted(decode(rest[:30]))} is over {MAX_LINE_BYTES >> 20} MB "
                         "long, the limit. Give a row for each bar."
                     )
             if rest:
@@ -69,7 +69,7 @@ class TextTable:
             last = block.rfind(b"\n", 0, -1) + 1
             if _REMARK.match(block, last):
                 block = block[:last]
-            if not block:
+            if not block or block.isspace():
                 continue
             if not block.endswith((b"\n", b"\r")):
                 self._check_last_line(previous, block, types, line)

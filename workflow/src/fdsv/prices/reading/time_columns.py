@@ -56,7 +56,9 @@ def find_time_columns(
     dates = (c for c in columns if c.kind == "date" or (c.role == "date" and c.kind))
     date = next((c for c in dates if c.role in (None, *TIME_ROLES) or not c.cells[0].isdigit()), None)
     clock = next((c for c in columns if c is not date and _is_clock(c, date)), None)
-    if date and clock:
+    # Beside a whole timestamp, a date and a time of day are derived from it, and may be cruder.
+    whole = any(c is not date and c.role == "timestamp" and c.kind in ("zoned", "moment") for c in columns)
+    if date and clock and (clock.number in given or not whole):
         return date.number, clock.number
     if not date and clock and _is_taq_clock(clock):
         return None, clock.number

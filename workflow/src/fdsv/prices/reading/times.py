@@ -153,6 +153,12 @@ def _halves(column: pa.Array) -> tuple[pa.Array, pa.Array]:
     """The date and the time of day. A spreadsheet leaves out a time of 00:00."""
     if regular(column[0].as_py()) != column[0].as_py():
         column = pa.array([regular(text) for text in column.to_pylist()])
+    first = re.fullmatch(MOMENT, column[0].as_py())
+    if first and first.string.split(" ", 1) == [first["date"], first["clock"]]:
+        # Splitting at the space is several times faster than the pattern.
+        words = pc.split_pattern(column, " ", max_splits=1)
+        if len(words.values) == 2 * len(column):
+            return pc.list_element(words, 0), pc.utf8_ltrim_whitespace(pc.list_element(words, 1))
     parts = pc.extract_regex(column, f"^{MOMENT}$")
     dates, clocks = parts.flatten()
     return pc.coalesce(dates, column), clocks.fill_null("00:00")

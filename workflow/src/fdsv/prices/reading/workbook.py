@@ -5,7 +5,6 @@ import io
 import warnings
 from collections.abc import Callable
 from contextlib import ExitStack
-from datetime import datetime, timedelta
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -14,6 +13,7 @@ from typing import IO
 import openpyxl
 
 from fdsv.errors import FdsvError
+from fdsv.prices.reading.table import MAX_COLUMNS
 from fdsv.prices.reading.text import TextTable
 
 
@@ -31,8 +31,9 @@ def sheets(stream: IO[bytes], cleanup: ExitStack) -> list[tuple[str, Callable[[]
                 with path.open("w", encoding="utf-8", newline="") as file:
                     writer = csv.writer(file, delimiter="\t")
                     for row in sheet.iter_rows(values_only=True):
-                        width = max(width, len(row))
-                        writer.writerow([*map(_text, row), *[""] * (width - len(row))])
+                        cells = [*map(_text, row[: MAX_COLUMNS + 1])]
+                        width = max(width, len(cells))
+                        writer.writerow(cells + [""] * (width - len(cells)) if any(cells) else [])
                 found.append((sheet.title, partial(io.FileIO, path)))
     except Exception as error:  # openpyxl lets any exception through for a damaged workbook
         raise FdsvError(f"The workbook is damaged ({error}). Save it again, or as CSV.") from None
@@ -49,8 +50,4 @@ def _holds_table(opener: Callable[[], IO[bytes]]) -> bool:
 
 
 def _text(value: object) -> str:
-    if isinstance(value, datetime):
-        return value.isoformat(" ")
-    if isinstance(value, timedelta):
-        return str(value)
     return "" if value is None else " ".join(str(value).splitlines())
