@@ -1,4 +1,4 @@
-"""Tables and numbers as LaTeX. A table needs booktabs, and graphicx if it is very wide."""
+"""Tables and numbers as LaTeX. A table needs booktabs; with graphicx too, it shrinks to fit the line."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -7,10 +7,7 @@ from fdsv.exhibits.table import Block, Table
 from fdsv.exhibits.text import to_latex
 
 _LINES_A_PAGE = 46
-# Each size, with the width of a character in points.
-_SIZES = ((r"\small", 4.9), (r"\footnotesize", 4.5), (r"\scriptsize", 4.15))
-_TEXT_WIDTH = 440
-_COLUMN_GAP = 10
+_SHRINK_TO_FIT = r"\ifdim\wd0>\linewidth\ifdefined\resizebox\sbox0{\resizebox{\linewidth}{!}{\usebox0}}\fi\fi"
 
 
 def table_to_latex(table: Table, name: str, caption: str) -> str:
@@ -52,31 +49,20 @@ def _lines(blocks: Sequence[Block]) -> float:
 
 
 def _float(table: Table, blocks: Sequence[Block], caption: str) -> str:
-    sizes = _SIZES[1:] if _lines(blocks) > 36 else _SIZES
-    size = next((size for size, character in sizes if _width(table, character) <= _TEXT_WIDTH), None)
-    tabular = "\n".join(_tabular(table, blocks))
+    size = r"\footnotesize" if _lines(blocks) > 36 else r"\small"
     lines = [
         r"\begin{table}[htbp]",
         r"\centering",
         caption,
-        rf"\smallskip{size or _SIZES[-1][0]}\setlength{{\tabcolsep}}{{{_COLUMN_GAP // 2}pt}}",
-        tabular if size else f"\\resizebox{{\\linewidth}}{{!}}{{%\n{tabular}}}",
+        rf"\smallskip{size}\setlength{{\tabcolsep}}{{5pt}}",
+        "\\sbox0{%\n" + "\n".join(_tabular(table, blocks)) + "}",
+        _SHRINK_TO_FIT + r"\usebox0",
     ]
     if table.note:
         lines.append(
             rf"\par\smallskip\parbox{{0.9\linewidth}}{{\centering\footnotesize {to_latex(table.note)}}}"
         )
     return "\n".join([*lines, r"\end{table}", ""])
-
-
-def _width(table: Table, character: float) -> float:
-    rows = [table.columns, *(row for block in table.blocks for row in block.rows)]
-    widths = [max(map(len, column)) * character + _COLUMN_GAP for column in zip(*rows, strict=True)]
-    total, start = sum(widths[: table.ungrouped]), table.ungrouped
-    for title, span in table.groups:
-        total += max(sum(widths[start : start + span]), len(title) * character + _COLUMN_GAP)
-        start += span
-    return max([total, *(len(block.title) * character * 1.15 for block in table.blocks)])
 
 
 def _tabular(table: Table, blocks: Sequence[Block]) -> Iterator[str]:

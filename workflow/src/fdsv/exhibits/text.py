@@ -20,9 +20,9 @@ _MATH = {
 }
 _LATEX = {
     **{text: f"${math_}$" for text, math_ in _MATH.items()},
-    **{mark: f"\\{mark}" for mark in "&%#_{}"},
+    **{mark: f"\\{mark}" for mark in "&%#_${}"},
     # The default text font lacks these, and has them in the typewriter face without further packages.
-    **{mark: rf"\texttt{{\char{ord(mark)}}}" for mark in '"~^$'},
+    **{mark: rf"\texttt{{\char{ord(mark)}}}" for mark in '"~^'},
     **{"[": "{[}", "]": "{]}", "`": "{`}", "--": "-{}-", "–": "--", "—": "---", "…": r"\dots{}"},
     **{"‘": "`", "’": "'", "“": "``", "”": "''", "\n": " ", "\t": " ", "\u00a0": "~"},
 }

@@ -3,6 +3,8 @@
 import json
 from pathlib import Path
 
+from fdsv.exhibits.text import counted
+
 _SHOWN = 5
 
 
@@ -10,10 +12,8 @@ def closing_lines(results: Path) -> str:
     lines = []
     if (results / "dataset.json").exists():
         dataset = json.loads((results / "dataset.json").read_text())
-        kind = "synthetic stocks" if dataset["synthetic"] else "stocks"
-        lines.append(
-            f"Fitted {dataset['kept']} of {dataset['stocks']} {kind}; see {results / 'cleaning.csv'}."
-        )
+        stocks = counted(dataset["stocks"], "synthetic stock" if dataset["synthetic"] else "stock")
+        lines.append(f"Fitted {dataset['kept']} of {stocks}; see {results / 'cleaning.csv'}.")
         lines += _first_few([f"Warning: {warning}" for warning in dataset["warnings"]])
         lines += _first_few([f"Could not read {file}: {why}" for file, why in dataset["unreadable"].items()])
     if (results / "paper.pdf").exists():

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from fdsv.exhibits.article.labels import shape_label
 from fdsv.exhibits.results import Results
 from fdsv.exhibits.table import Block, Table
 from fdsv.exhibits.text import number, percent
@@ -73,7 +74,7 @@ def _table(results: Results, groups: dict[str, list[Column]], note: str) -> Tabl
                 [*_labels(row, facts), *(write(row[key]) for _, key, write in columns)]
                 for _, row in rows.iterrows()
             ],
-            f"N = {n_days}, m = {intervals}, shape {shape}",
+            f"N = {n_days}, m = {intervals}, {shape_label(shape)}",
         )
         for (n_days, intervals, shape), rows in grid.groupby(["n_days", "intervals", "shape"], sort=False)
     ]
