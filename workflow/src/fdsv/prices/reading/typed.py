@@ -19,7 +19,8 @@ _CHUNK_ROWS = 500_000
 
 class ParquetTable:
     def __init__(self, source: Path | IO[bytes]) -> None:
-        self._file = pq.ParquetFile(source, buffer_size=2**22, pre_buffer=False)
+        self._open = partial(pq.ParquetFile, source, buffer_size=2**22, pre_buffer=False)
+        self._file = self._open()
         schema = self._file.schema_arrow
         _check_shape(self._file.metadata.num_rows, len(schema))
         self.header = [schema.names]
@@ -38,7 +39,10 @@ class ParquetTable:
 
     def chunks(self, types: dict[int, pa.DataType], decimal: str = ".") -> Iterator[Chunk]:
         names, done = {number: self.header[0][number] for number in types}, 0
-        for batch in self._file.iter_batches(_CHUNK_ROWS, columns=list(names.values()), use_threads=False):
+        # Labels are stored by dictionary already, and keeping them so saves spelling out each row's.
+        labels = [name for number, name in names.items() if pa.types.is_dictionary(types[number])]
+        file = self._open(metadata=self._file.metadata, read_dictionary=labels) if labels else self._file
+        for batch in file.iter_batches(_CHUNK_ROWS, columns=list(names.values()), use_threads=False):
             columns = {number: batch.column(batch.schema.names.index(name)) for number, name in names.items()}
             yield Chunk(columns, partial(_place, done))
             done += len(batch)
