@@ -4,7 +4,6 @@ dependencies:
   - pip
   - pip:
       - arch==9.0.0
-      - charset-normalizer==3.5.3
       - exchange-calendars==4.13.4
       - ipykernel==7.4.0
       - jinja2==3.1.6

@@ -3,7 +3,6 @@ dependencies:
   - python=3.11
   - pip
   - pip:
-      - charset-normalizer==3.5.3
       - exchange-calendars==4.13.4
       - numpy==2.4.6
       - openpyxl==3.1.5

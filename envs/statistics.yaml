@@ -4,7 +4,6 @@ dependencies:
   - pip
   - pip:
       - arch==9.0.0
-      - charset-normalizer==3.5.3
       - exchange-calendars==4.13.4
       - numpy==2.4.6
       - openpyxl==3.1.5
