@@ -2,9 +2,11 @@
 
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
+from rows import row
 
 import fdsv
 from fdsv.study.forecast_rolling import Rolling
@@ -28,26 +30,25 @@ def dated_prices(n_days: int) -> pd.DataFrame:
     return prices
 
 
+def evaluate(prices: pd.DataFrame) -> object:
+    return Rolling(prices, FIRST_DAY).daily()
+
+
 def measure(folder: Path) -> list[dict]:
     prices = dated_prices(4000)
     forecast = 1000 * least_cpu_seconds(lambda: fdsv.forecast(prices).band(), repeats=5, calls=10)
     few, many = dated_prices(FIRST_DAY + 1000), dated_prices(FIRST_DAY + 10_000)
-    # Both are timed over the same number of days, or the shorter would gain from a lucky moment.
-    small = least_cpu_seconds(lambda: Rolling(few, FIRST_DAY).daily(), repeats=2, calls=10)
-    large = least_cpu_seconds(lambda: Rolling(many, FIRST_DAY).daily(), repeats=2)
-    rows = [
-        ("One forecast with its band from 4000 days, against 20 ms", 20, forecast, "ms", 1),
-        # Proportional growth gives 10, and quadratic growth 100.
-        ("Rolling evaluation of 10,000 days, against 1000 days", small, large, "s", 12),
+    # Both are timed in turn and over the same number of days, or one would gain from a lucky moment.
+    turns = [
+        [
+            least_cpu_seconds(partial(evaluate, days), repeats=1, calls=calls)
+            for days, calls in ((few, 10), (many, 1))
+        ]
+        for _ in range(5)
     ]
+    small, large = map(min, zip(*turns, strict=True))
     return [
-        {
-            "work": work,
-            "baseline": base,
-            "measured": took,
-            "unit": unit,
-            "ratio": took / base,
-            "target": target,
-        }
-        for work, base, took, unit, target in rows
+        row("One forecast with its band from 4000 days, against 20 ms", 20, forecast, "ms", 1),
+        # Proportional growth gives 10, and quadratic growth 100.
+        row("Rolling evaluation of 10,000 days, against 1000 days", small, large, "s", 12),
     ]

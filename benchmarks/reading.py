@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 from pyarrow import csv, parquet
+from rows import row
 
 from fdsv.prices.calendars import schedule
 from fdsv.prices.settings import PriceSettings
@@ -133,11 +134,6 @@ def _at_scale(folder: Path, make: Callable[[Path, int], None], scale: int) -> tu
         shutil.rmtree(folder)
 
 
-def _row(work: str, baseline: float, measured: float, unit: str, target: float) -> dict[str, Any]:
-    figures = {"baseline": baseline, "measured": measured, "unit": unit, "ratio": measured / baseline}
-    return {"work": work, **figures, "target": target}
-
-
 def tidy_csv(folder: Path) -> dict[str, Any]:
     """The two are timed in turn, so that a busy machine slows both."""
     table = _bars(_starts(4021).ravel(), range(1)).drop_columns("symbol").to_pandas()
@@ -154,15 +150,14 @@ def tidy_csv(folder: Path) -> dict[str, Any]:
         shutil.rmtree(folder / f"tidy-{turn}")
     file.unlink()
     theirs, ours = (np.median(seconds, axis=0) * 1000).tolist()
-    return _row("Read a tidy CSV of 4021 days, against pyarrow", theirs, ours, "ms", 1.5)
+    return row("Read a tidy CSV of 4021 days, against pyarrow", theirs, ours, "ms", 1.5)
 
 
 def measure(folder: Path) -> list[dict[str, Any]]:
-    """Each target is the largest ratio of measured to baseline that passes."""
     folder.mkdir(parents=True, exist_ok=True)
     rows = [tidy_csv(folder)]
     for name, make in LAYOUTS.items():
         small, large = (_at_scale(folder / "layout", make, scale) for scale in (1, 10))
-        rows.append(_row(f"Time at 10 times the size: {name}", small[0], large[0], "s", 12))
-        rows.append(_row(f"Peak memory at 10 times the size: {name}", small[1], large[1], "MB", 1.25))
+        rows.append(row(f"Time at 10 times the size: {name}", small[0], large[0], "s", 12))
+        rows.append(row(f"Peak memory at 10 times the size: {name}", small[1], large[1], "MB", 1.25))
     return rows

@@ -18,13 +18,16 @@ def read_parquet(file: Path) -> object:
 
 
 def pivot_csv(file: Path) -> object:
-    """The fixed-width times are cut as text, which is several times quicker than parsing their offsets."""
+    """From the file to Γ at every time, as a pandas user would write it."""
     bars = pd.read_csv(file)
-    bars = bars.assign(day=bars["timestamp"].str[:10], time=bars["timestamp"].str[11:16])
+    # Cutting off the offsets is several times quicker than parsing them.
+    times = pd.to_datetime(bars["timestamp"].str[:19])
+    bars = bars.assign(day=times.dt.normalize(), time=times - times.dt.normalize())
     closes = bars.pivot(index="day", columns="time", values="close").dropna()
-    opens = bars.groupby("day")["open"].first()[closes.index]
-    days = np.column_stack([opens, closes])
-    return np.array([np.cumsum(np.diff(np.log(day)) ** 2) for day in days])
+    days = np.column_stack([bars.groupby("day")["open"].first()[closes.index], closes])
+    variation = pd.DataFrame([np.cumsum(np.diff(np.log(day)) ** 2) for day in days])
+    log_q = np.log(variation.where(variation > 0))
+    return [(log_q[time].var() / 4, log_q[time].cov(log_q[time].shift()) / 4) for time in log_q]
 
 
 def milliseconds(work: Callable[[Path], object], files: list[Path]) -> float:

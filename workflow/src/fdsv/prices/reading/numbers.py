@@ -54,11 +54,22 @@ def parse_numbers(column: pa.Array, decimal: str | None) -> Floats:
     if is_text(column):
         column = _from_text(column, decimal)
     elif column.type == pa.float32():
-        # By way of text, 100.01 stays 100.01 and does not become 100.01000214.
-        column = column.cast(pa.string())
+        return _widened(column.to_numpy(zero_copy_only=False))
     elif not any(test(column.type) for test in _NUMERIC):
         raise BadCell(0, f"a column of {column.type} stands where numbers should. Name them in `columns`")
     return np.asarray(column.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False))
+
+
+def _widened(single: np.ndarray) -> Floats:
+    """Single precision to double, such that 100.01 stays 100.01 and does not become 100.01000214."""
+    double = single.astype(float)
+    with np.errstate(over="ignore"):
+        cents = double.round(2)
+        is_cents = cents.astype(np.float32) == single
+        if is_cents.all():
+            return cents
+        finer = double.round(4)
+        return np.where(is_cents, cents, np.where(finer.astype(np.float32) == single, finer, double))
 
 
 _NUMERIC = (pa.types.is_floating, pa.types.is_integer, pa.types.is_decimal, pa.types.is_null)
