@@ -2,15 +2,11 @@ from snakemake.utils import min_version
 
 min_version("9.27")
 
-# An installed fdsv also runs in folders without one; every setting has a default.
-if Path("config.yaml").exists():
-
-    configfile: "config.yaml"
-
 
 report: "workflow/report/workflow.rst"
 
 
+# Reads config.yaml from the working directory, applies --configfile and --config, and validates the result.
 include: "workflow/rules/common.smk"
 include: "workflow/rules/plan.smk"
 include: "workflow/rules/prices.smk"

@@ -16,7 +16,7 @@ USUAL = ("stocks", "grid", "reading", "forecasting")
 def main(names: tuple[str, ...]) -> None:
     """Print a Markdown table, and fail if a target is missed.
 
-    full_size runs only if named. It needs 45 GB in the temporary folder, which TMPDIR sets.
+    full_size runs only if named. It needs 50 GB in the temporary folder, which TMPDIR sets.
     """
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
     click.echo("| Work | Baseline | Measured | Ratio | Target |\n|---|--:|--:|--:|---|")

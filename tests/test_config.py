@@ -1,12 +1,12 @@
 import runpy
 
 import pytest
-import yaml
 from conftest import ROOT
 
 import fdsv
 from fdsv.config.reference import commented_yaml
 from fdsv.config.root import Config
+from fdsv.planning.config_file import with_config_file
 from fdsv.planning.plan import Plan
 
 
@@ -15,8 +15,39 @@ def test_config_schema_and_manual_are_those_that_the_settings_give():
     assert [path.name for path, text in generated.items() if path.read_text() != text] == []
 
 
-def test_the_written_config_holds_the_defaults():
-    assert Config.parse(yaml.safe_load(commented_yaml())).model_dump() == Config().model_dump()
+def read(tmp_path, content, **overrides):
+    (tmp_path / "config.yaml").write_bytes(content)
+    return Config.parse(with_config_file(tmp_path / "config.yaml", overrides))
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_the_written_config_holds_the_defaults(tmp_path, encoding):
+    assert read(tmp_path, commented_yaml().encode(encoding)).model_dump() == Config().model_dump()
+    assert read(tmp_path, "".encode(encoding)) == Config()
+
+
+@pytest.mark.parametrize("ticker", ["ON", "NO", "0700", "1E5", "NA"])
+def test_a_ticker_in_the_config_stays_as_typed(tmp_path, ticker):
+    assert read(tmp_path, f"featured: {ticker}".encode()).featured == ticker
+
+
+def test_the_command_line_overrides_single_settings_of_a_group(tmp_path):
+    grid = read(tmp_path, b"simulation: {phi: 0.3, n_days: [50, 60]}", simulation={"n_days": [70]}).simulation
+    assert (grid.phi, grid.n_days) == ([0.3], [70])
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        (b"seed: 1\nseed: 2", "line 2: `seed` is set twice"),
+        (b"a:\n\tb: 1", "line 2"),
+        (b"# \xe9\n", "UTF-8"),
+        (b"- a", "seed: 1"),
+    ],
+)
+def test_a_malformed_config_file_is_named_with_its_cause(tmp_path, content, message):
+    with pytest.raises(fdsv.FdsvError, match=f"config.yaml.*{message}"):
+        read(tmp_path, content)
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ from fdsv.prices.settings import READING_KEYS, PriceSettings
 
 STARTED = time.time()
 ROOT = Path(workflow.basedir)
-PLAN = Plan.or_exit(config, list_inputs=workflow.is_main_process)
+PLAN = Plan.or_exit(Path("config.yaml"), config, list_inputs=workflow.is_main_process)
 CONFIG, RESULTS, WORK = PLAN.config, PLAN.results, PLAN.work
 LOGS = RESULTS / "logs"
 STAGES = enabled_stages(CONFIG.split.enabled, CONFIG.forecasting.enabled)

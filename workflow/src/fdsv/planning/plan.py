@@ -15,6 +15,7 @@ from typing import Any
 
 from fdsv.config.root import Config
 from fdsv.errors import FdsvError
+from fdsv.planning.config_file import with_config_file
 from fdsv.prices.sources import find_files
 
 _STAGING = Path(".snakemake", "fdsv")
@@ -33,9 +34,9 @@ class Plan:
             self._list_inputs()
 
     @classmethod
-    def or_exit(cls, values: Mapping[str, Any], list_inputs: bool) -> "Plan":
+    def or_exit(cls, config_file: Path, overrides: Mapping[str, Any], list_inputs: bool) -> "Plan":
         try:
-            return cls(values, list_inputs)
+            return cls(with_config_file(config_file, overrides), list_inputs)
         except FdsvError as error:
             sys.exit(f"Error: {error}")
 
