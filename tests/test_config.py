@@ -67,7 +67,6 @@ def test_a_malformed_config_file_is_named_with_its_cause(tmp_path, content, mess
         ({"daily": "daily.csv"}, "Set `prices` too"),
         ({"reproduction": {"article_data": True}}, "synthetic"),
         ({"prices": __file__, "daily": "nowhere.csv"}, "`daily`.*nowhere.csv"),
-        ({"prices": __file__, "results": str(ROOT / "tests")}, "Keep the two apart"),
         ({"results": "a{b}"}, "`results`"),
     ],
 )

@@ -65,6 +65,7 @@ def test_a_new_shape_and_a_new_estimator_reach_the_tables(tmp_path):
     table = (project.results / "tables/simulation.tex").read_text()
     assert [name for name in ("U-shape", "lunch dip", "wave", "OLS") if name not in table] == []
     bias = read_table(project.results / "simulation.csv").query("statistic == 'bias' and parameter != 'G'")
+    bias = bias.query("alpha_steps == 1 and not bias_corrected")
     by_procedure = bias.pivot(index=["shape", "parameter"], columns="procedure", values="value")
     # Least squares and Yule-Walker differ by a term of order 1/N on the same draws.
     assert 0 < (by_procedure["OLS"] - by_procedure["A"]).abs().max() < 5 / 500

@@ -156,7 +156,7 @@ def test_a_symbol_stays_text(prices):
     figure = fit.plot()
     figure.draw_without_rendering()
     assert r"\$A&B\$" in figure.get_suptitle()
-    assert figure.axes[0].get_xticklabels()[0].get_text() == "09:30"
+    assert figure.axes[0].get_xticklabels()[-1].get_text() == "16:00"
 
 
 @pytest.mark.parametrize("procedure", ALL)

@@ -59,7 +59,7 @@ def clock_axis(axes: Axes, clock: list[str]) -> None:
     hours = [step for step, time in enumerate(clock) if time.endswith(":00")]
     steps = hours if len(hours) > 2 else list(range(last + 1))
     # Counted back from the close, and few enough for a panel of half the page's width.
-    ticks = steps[:: -ceil(len(steps) / 5)]
+    ticks = sorted(steps[:: -ceil(len(steps) / 5)])
     axes.set_xticks(ticks, [clock[tick] for tick in ticks])
     axes.set(xlim=(0, last), xlabel="Time of day")
 

@@ -6,6 +6,7 @@ directory, so a results folder that is reached from elsewhere would pass for up 
 
 import hashlib
 import json
+import os
 import sys
 import time
 import zlib
@@ -15,10 +16,16 @@ from typing import Any
 
 from fdsv.config.root import Config
 from fdsv.errors import FdsvError
+from fdsv.exhibits.catalog import STAGES
 from fdsv.planning.config_file import with_config_file
 from fdsv.prices.sources import find_files
 
 _STAGING = Path(".snakemake", "fdsv")
+_RESULT_NAMES = (
+    *("work", "logs", "tables", "figures", "numbers", "notebooks", "paper_source"),
+    *("archive.zip", "market_parameters.csv"),
+    *(name for stage in STAGES for name in stage.data),
+)
 
 
 class Plan:
@@ -88,12 +95,7 @@ class Plan:
             files = [{"path": str(market / "prices" / name)} for name in config.market.file_names()]
             self._documents["inputs/daily"] = [{"path": str(market / "daily.csv")}]
             return self._batch(files)
-        paths = find_files(config.prices, config.daily)
-        results = self.results.absolute()
-        if any(path.is_relative_to(results) for path in paths):
-            raise FdsvError(
-                f"Setting `results`: {self.results} holds files that `prices` would read. Keep the two apart."
-            )
+        paths = self._without_results(find_files(config.prices, config.daily))
         if config.daily is not None:
             try:
                 self._documents["inputs/daily"] = [_describe(path) for path in find_files(config.daily)]
@@ -104,6 +106,16 @@ class Plan:
         described = [_describe(path) for path in paths]
         self.megabytes = sum(file["bytes"] for file in described) / 1e6
         return self._batch(described)
+
+    def _without_results(self, paths: list[Path]) -> list[Path]:
+        """The results may lie among the prices, as long as no run would read its own files or replace an input."""
+        taken = tuple(f"{os.path.abspath(self.results / name)}{os.sep}" for name in _RESULT_NAMES)  # noqa: PTH100
+        clashing = {path for path in paths if f"{path}{os.sep}".startswith(taken)}
+        if clashing and (len(clashing) == len(paths) or not (self.work / "plan").exists()):
+            raise FdsvError(
+                f"Setting `results`: a run could replace the input {min(clashing)}. Choose another folder."
+            )
+        return [path for path in paths if path not in clashing]
 
     def _batch(self, files: list[dict[str, Any]]) -> None:
         batches: list[list[dict[str, Any]]] = [[] for _ in range(self.config.shards)]
