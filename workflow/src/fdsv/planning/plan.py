@@ -108,7 +108,7 @@ class Plan:
         return self._batch(described)
 
     def _without_results(self, paths: list[Path]) -> list[Path]:
-        """The results may lie among the prices, as long as no run would read its own files or replace an input."""
+        """The results may lie among the prices, but no run may read its own files or replace an input."""
         taken = tuple(f"{os.path.abspath(self.results / name)}{os.sep}" for name in _RESULT_NAMES)  # noqa: PTH100
         clashing = {path for path in paths if f"{path}{os.sep}".startswith(taken)}
         if clashing and (len(clashing) == len(paths) or not (self.work / "plan").exists()):
