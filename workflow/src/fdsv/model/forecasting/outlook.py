@@ -15,10 +15,12 @@ _WEIGHTS = _MASSES / _MASSES.sum()
 # this many √Δ further out. It is -ζ(1/2) / √(2π).
 _OVERSHOOT = 0.5826
 _REFLECTIONS = 8
+# Forecasts solved at once. More would leave the processor's cache, and each would take longer.
+_BLOCK = 500
 
 
 class Outlook(NamedTuple):
-    """Leading axes are batches of forecasts."""
+    """One forecast, or a batch of them along a leading axis."""
 
     increments: Array  # the expected squared return of each interval to come
     spread: Array  # the variance of the logarithm of their common random scale
@@ -53,6 +55,9 @@ class Outlook(NamedTuple):
 
     def _solve(self, coverage: Callable[[Array], Array], level: float) -> Array:
         """By bisection, the multiple of the standard deviation whose mean coverage over scales is `level`."""
+        if np.size(self.spread) > _BLOCK:
+            blocks = (self.take(slice(start, start + _BLOCK)) for start in range(0, len(self.spread), _BLOCK))
+            return np.concatenate([block._solve(coverage, level) for block in blocks])
         deviation = np.sqrt(self.spread)[..., None]
         scales = np.exp(deviation * _NODES / 2 - deviation**2 / 4)
         log_multiple = np.zeros_like(deviation)
