@@ -1,6 +1,5 @@
 """Generated stocks of the article's length, and timed runs of the workflow over them."""
 
-import json
 import resource
 import shutil
 import subprocess
@@ -8,6 +7,7 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
+from fdsv.records import job_records
 from fdsv.study.market import make_stock, trading_days
 
 # These sessions hold the article's 4021 full days.
@@ -56,4 +56,4 @@ def run_workflow(folder: Path, *arguments: str, settings: tuple[str, ...] = ARTI
     if done.returncode:
         raise RuntimeError(done.stderr)
     wall, cpu = (end - start for start, end in zip(before, clocks(), strict=True))
-    return Run(wall, cpu, [json.loads(path.read_text()) for path in folder.glob("results/work/jobs/*.json")])
+    return Run(wall, cpu, job_records(folder / "results"))

@@ -58,9 +58,9 @@ def check_arguments(procedure: object, order: object, alpha_steps: object, bias_
     built_in = [*PROCEDURES, SPLIT]
     if not isinstance(procedure, str) or procedure not in [*built_in, *ESTIMATORS]:
         raise FdsvError(f"There is no procedure {procedure!r}. Use {', '.join([*built_in, *ESTIMATORS])}.")
-    if not (_is_count(order) or (isinstance(order, str) and order == "auto")):
+    if not (is_count(order) or (isinstance(order, str) and order == "auto")):
         raise FdsvError(f'order must be a whole number of at least 1, or "auto", but is {order!r}.')
-    if not _is_count(alpha_steps):
+    if not is_count(alpha_steps):
         raise FdsvError(f"alpha_steps must be a whole number of at least 1, but is {alpha_steps!r}.")
     if not isinstance(bias_correct, bool | np.bool_):
         raise FdsvError(f"bias_correct must be True or False, but is {bias_correct!r}.")
@@ -68,5 +68,5 @@ def check_arguments(procedure: object, order: object, alpha_steps: object, bias_
         raise FdsvError(f"The estimator {procedure!r} has no bias correction. Drop bias_correct.")
 
 
-def _is_count(value: object) -> bool:
+def is_count(value: object) -> bool:
     return isinstance(value, Integral) and not isinstance(value, bool) and int(value) >= 1

@@ -3,12 +3,12 @@
 import datetime
 import warnings
 from collections.abc import Iterator
-from numbers import Integral
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from fdsv.api.fit import is_count
 from fdsv.api.fit_result import Fit
 from fdsv.api.forecast_result import Forecast, Setting
 from fdsv.api.forecast_session import find_target, weekdays
@@ -34,7 +34,7 @@ def forecast(
     For a later one, give `ahead`, which counts full sessions, or the date of any `session`, short or full.
     `method` is "default", "article" for the AR(1) by Procedure A, or a result of `fit` for that model.
     """
-    if isinstance(ahead, bool) or not isinstance(ahead, Integral) or ahead < 1:
+    if not is_count(ahead):
         raise FdsvError(f"ahead must be a whole number of at least 1, but is {ahead!r}.")
     if ahead != 1 and session is not None:
         raise FdsvError("Give ahead or session, not both.")

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from fdsv.paths import short_names
-from fdsv.tidy import read_facts
+from fdsv.records import job_records
 
 
 def checksum(path: Path) -> str | None:
@@ -24,8 +24,7 @@ def by_short_name(checksums: dict[str, str | None]) -> dict[str, str | None]:
 
 def jobs_behind(results: Path, names: Iterable[str]) -> list[dict[str, Any]]:
     """The records of the jobs that the files `names` come from, however indirectly."""
-    records = map(read_facts, (results / "work" / "jobs").glob("*.json"))
-    makers = {output: record for record in records for output in record["outputs"]}
+    makers = {output: record for record in job_records(results) for output in record["outputs"]}
     found: dict[str, dict[str, Any]] = {}
     waiting = list(names)
     while waiting:

@@ -1,6 +1,5 @@
 """Checking a rerun against an archive."""
 
-import json
 from collections.abc import Iterator, Mapping
 from itertools import zip_longest
 from pathlib import Path
@@ -12,6 +11,7 @@ import yaml
 
 from fdsv.archive.contents import opened
 from fdsv.archive.provenance import by_short_name, checksum, jobs_behind, versions
+from fdsv.records import listed_files
 from fdsv.tidy import read_facts, read_table
 
 # Where files lie, and how the work is shared out, change no result.
@@ -63,8 +63,8 @@ def _changes(label: str, then: Mapping[str, Any], now: Mapping[str, Any], prefix
 def _input_changes(then: Mapping[str, Any], results: Path, jobs: list[dict[str, Any]]) -> Iterator[str]:
     for kind, job in (("prices", "read"), ("daily", "read_daily")):
         listings = [name for j in jobs if j["job"] == job for name in j["inputs"] if "/plan/inputs/" in name]
-        paths = [file["path"] for name in listings for file in json.loads((results / name).read_text())]
-        now = by_short_name({path: checksum(Path(path)) for path in paths})
+        paths = [path for name in listings for path in listed_files(results / name)]
+        now = by_short_name({str(path): checksum(path) for path in paths})
         for name in {**then[kind], **now}:
             if name not in now or name not in then[kind]:
                 yield f"Input {name}: only in the {'rerun' if name in now else 'archive'}"

@@ -23,7 +23,6 @@ def results_page(folder: Path, stages: Sequence[Stage], has_pdf: bool) -> str:
         "index.html",
         headline=headline(results.table("reproduction")),
         origin=data_origin(dataset),
-        dataset=dataset,
         has_pdf=has_pdf,
         stages=[
             (stage, [_shown(e, folder) for e in stage.exhibits if e.kind != "numbers"]) for stage in stages

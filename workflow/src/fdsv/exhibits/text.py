@@ -50,6 +50,10 @@ def percent(share: float, digits: int = 1) -> str:
     return f"{number(100 * share, digits)}%" if math.isfinite(share) else "–"
 
 
+def p_value(p: float) -> str:
+    return "<0.001" if p < 0.001 else number(p)
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
 

@@ -2,11 +2,9 @@
 
 from pathlib import Path
 
-import pandas as pd
-
+from fdsv.study.dataset import gather
 from fdsv.tidy import read_table, write_table
 
 
 def run(parts: list[Path], estimates: Path) -> None:
-    table = pd.concat(part for part in map(read_table, parts) if len(part))
-    write_table(table.sort_values("symbol", kind="stable"), estimates)
+    write_table(gather(map(read_table, parts)), estimates)

@@ -4,16 +4,16 @@ Snakemake replaces only what it is asked for. After a change of data, a narrower
 is now off or a failure would otherwise leave the old tables in the folder.
 """
 
-import json
 from collections.abc import Iterable
 from pathlib import Path
 
 from fdsv.paths import remove
+from fdsv.records import job_records
 
 
 def remove_outdated(results: Path, remade: Iterable[str], still_needed: Iterable[str]) -> None:
     """Remove each result made, however indirectly, from a file in `remade`."""
-    records = [json.loads(path.read_text()) for path in (results / "work" / "jobs").glob("*.json")]
+    records = job_records(results)
     outdated = _within(results, remade)
     while stale := [record for record in records if outdated.intersection(record["inputs"])]:
         records = [record for record in records if record not in stale]

@@ -1,7 +1,6 @@
 """The names and levels that the forecasting stage's tables share."""
 
 METHODS = ("yesterday", "ar1", "har", "log_har", "default")
-LOSSES = ("qlike", "squared_error")
 COVERAGES = ("pointwise", "simultaneous", "afternoon_pointwise", "afternoon_simultaneous")
 AFTERNOON = ("before", "updated", "undated")
 BAND_LEVEL = 0.95

@@ -4,7 +4,6 @@ from fdsv.exhibits.article.errata import coverage_rates
 from fdsv.exhibits.article.labels import alpha_label, shape_label
 from fdsv.exhibits.article.reproduction import headline
 from fdsv.exhibits.article.simulation_tables import describe_phi
-from fdsv.exhibits.origin import data_origin
 from fdsv.exhibits.results import Results
 from fdsv.exhibits.text import counted, number, percent
 
@@ -24,7 +23,6 @@ def _stocks(results: Results) -> dict[str, object]:
         **{
             f"data.{name}": dataset[name] for name in ("interval_minutes", "min_sessions", "calendar", "kept")
         },
-        "data.origin": data_origin(dataset),
         "data.stocks": counted(dataset["stocks"], "stock"),
         "data.days": most if fewest == most else f"{fewest} to {most}",
         "data.max_missing": f"{100 * dataset['max_missing']:g}%",
@@ -45,7 +43,7 @@ def _simulation(results: Results) -> dict[str, object]:
     totals = results.table("shapes").groupby("shape", sort=False)["G"].last()
     errata = results.table("errata")
     return {
-        **{f"grid.{name}": grid[name] for name in ("replications", "intervals", "sigma2", "seed", "order")},
+        **{f"grid.{name}": grid[name] for name in ("replications", "intervals", "sigma2", "order")},
         "grid.phi": describe_phi(grid["phi"]),
         "grid.first_order": grid["order"] == 1,
         "grid.sizes": ", ".join(map(str, grid["n_days"])),

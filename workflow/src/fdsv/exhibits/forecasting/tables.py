@@ -3,7 +3,7 @@
 from fdsv.exhibits.forecasting.wording import LOSS_NAMES, METHOD_NAMES, scope
 from fdsv.exhibits.results import Results
 from fdsv.exhibits.table import Block, Table
-from fdsv.exhibits.text import number, percent
+from fdsv.exhibits.text import number, p_value, percent
 from fdsv.study.forecast_columns import COVERAGES, RISK_LEVELS, TEST_SIZE
 
 _MOST_STOCKS = 15
@@ -45,7 +45,7 @@ def stocks(results: Results) -> Table:
     shares = [*COVERAGES[:2], *(f"risk_{level}_breached" for level in RISK_LEVELS)]
     rows = [
         [
-            *(symbol, str(row["n_forecasts"]), number(ratios[symbol]), _p_value(p_values[symbol])),
+            *(symbol, str(row["n_forecasts"]), number(ratios[symbol]), p_value(p_values[symbol])),
             *(*map(percent, row[shares]), number(row["update_ratio"])),
         ]
         for symbol, row in listed.iterrows()
@@ -83,10 +83,6 @@ def backtests(results: Results) -> Table:
         note=f"Kupiec's test of the rate of breaches, and Christoffersen's of their independence. "
         f"{scope(facts)}",
     )
-
-
-def _p_value(p: float) -> str:
-    return "<0.001" if p < 0.001 else number(p)
 
 
 def _nothing(facts: dict) -> Table:

@@ -6,7 +6,7 @@ import pandas as pd
 
 from fdsv.exhibits.results import Results
 from fdsv.exhibits.table import Block, Table
-from fdsv.exhibits.text import counted, number, percent
+from fdsv.exhibits.text import counted, number, p_value, percent
 
 # The most stocks that are listed one by one.
 _LISTED = 40
@@ -62,6 +62,6 @@ def _row(stock: Any) -> list[str]:
         str(stock.n_days),
         *map(number, (stock.phi_sum_A, stock.phi_sum_split, stock.sigma2_A, stock.sigma2_split)),
         number(stock.selected_order, 0),
-        *("<0.001" if p < 0.001 else number(p) for p in (stock.order_p_value, stock.profile_p_value)),
+        *map(p_value, (stock.order_p_value, stock.profile_p_value)),
         stock.break_date if pd.notna(stock.break_date) else "–",
     ]
