@@ -36,9 +36,7 @@ def require_stocks(report: pd.DataFrame) -> None:
     if not report["kept"].any():
         lines = [f"  {row.symbol}: {row.reason}" for row in report.head(_REASONS_SHOWN).itertuples()]
         if len(report) > _REASONS_SHOWN:
-            lines.append(
-                f"  and {len(report) - _REASONS_SHOWN} more; `fdsv fit` on the same files lists all."
-            )
+            lines.append(f"  and {len(report) - _REASONS_SHOWN} more; `fdsv.load(prices).report` lists all.")
         raise FdsvError("\n".join(["No stock is left to fit.", *lines]))
 
 

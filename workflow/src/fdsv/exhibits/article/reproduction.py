@@ -57,12 +57,17 @@ def two_samples(results: Results) -> Table:
     rows = [
         [*labels, *(number(apple.loc[cell, column]) for cell in cells)] for column, labels in samples.items()
     ]
+    orders = (
+        "Order 1"
+        if dataset["order"] == 1
+        else f"φ₁ and σ²_ε at order {dataset['order']} here, order 1 in the article"
+    )
     return Table(
         ["", "Years", "Days", *PROCEDURES * 2],
         [Block(rows)],
         groups=[("φ", 3), ("σ²_ε", 3)],
         labels=2,
-        note="Order 1, α = Δ."
+        note=f"{orders}, α = Δ."
         + ("" if dataset["article_data"] else " These are different samples, and need not agree."),
     )
 
