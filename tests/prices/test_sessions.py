@@ -50,7 +50,20 @@ def test_calendars_that_fit_equally_and_differ_are_named():
         load(naive(bars("2023-02-06", calendar="XETR"), "UTC"))
 
 
-def test_one_missing_day_keeps_new_york_and_names_its_rival():
+@pytest.mark.parametrize("days", [10, 20])
+def test_one_missing_day_that_is_another_exchanges_holiday_is_refused_until_the_calendar_is_set(days):
+    table = bars("2023-07-31", days, calendar="XTSE")
+    market, warned = load_warned(table)
+    assert not market
+    assert "a holiday of XTSE" in row(market).reason
+    assert "max_missing" not in warned
+    assert load(table, calendar="XTSE").report["n_days"].tolist() == [days]
+    market, warned = load_warned(table, calendar="XNYS", max_missing=0.1)
+    assert row(market).n_days == days + 1
+    assert "XTSE" not in warned
+
+
+def test_a_user_who_expects_gaps_keeps_new_york_and_is_told_of_its_rival():
     market, warned = load_warned(bars("2023-07-31", 10, calendar="XTSE"), max_missing=1)
     assert row(market).calendar == "XNYS"
     assert "is a holiday of XTSE" in warned

@@ -25,6 +25,7 @@ from fdsv.prices.venues import DATA_DAYS, possible_sessions
 __all__ = ["Stock", "Store", "open_store", "write_batch", "write_daily"]
 
 _LISTINGS_KEPT = 32
+_USUAL_MISSING = PriceSettings.model_fields["max_missing"].default
 
 
 def open_store(batches: Sequence[Path], daily: Path | None, settings: PriceSettings) -> "Store":
@@ -88,6 +89,9 @@ class Store:
             refusal = (
                 f"Rule 2: {stock.counts.missing_share:.1%} of its prices are missing. {reading.contradiction}"
             )
+        # A session that may be another exchange's holiday passes for a gap only if the user expects gaps.
+        if reading.rival and stock.counts.unobserved_days and self.settings.max_missing <= _USUAL_MISSING:
+            refusal = reading.rival
         stock.reason = refusal or stock.reason
         stock.warnings += [*reading.warnings, *warnings]
         if stock.rows.get("unlisted"):

@@ -41,6 +41,8 @@ class Reading:
     shared: bool
     # What speaks against the calendar that is set.
     contradiction: str
+    # Why another exchange explains a missing session better than New York does.
+    rival: str
 
 
 class FileClocks:
@@ -144,7 +146,9 @@ class FileClocks:
         step = grid_step(min(verdict.clock.length for verdict in verdicts if verdict.clock), self._settings)
         shared = not (self._settings.calendar or self._settings.hours) and self._shared[sources].all()
         against = next(filter(None, (verdict.contradiction for verdict in verdicts)), "")
-        return Reading(venue, step, self._clocks, self._clock_of, notes, warnings, bool(shared), against)
+        rival = next(filter(None, (verdict.rival for verdict in verdicts)), "")
+        clocks = self._clocks, self._clock_of
+        return Reading(venue, step, *clocks, notes, warnings, bool(shared), against, rival)
 
     def reading_alone(self, runs: Sequence[Runs], usual: Reading) -> Reading | str | None:
         """The reading that a stock's own rows give, if it is another market's; or why they give none."""

@@ -136,6 +136,7 @@ class _Group:
                 self._verdicts[number].foreign = True
             elif found and found.keeps_clocks:
                 self._verdicts[number].warnings += found.warnings
+                self._verdicts[number].rival = " ".join(found.warnings)
             elif found:
                 self._verdicts[number] = self._verdict(self._family[number], found)
 

@@ -90,7 +90,7 @@ def _same_hours_elsewhere(sample: Sample, zone: str, stamp: str | None) -> Findi
         return choose(sample, fits, stamp)
     names = " and ".join(dict.fromkeys(fit.venue.calendar for fit in fits))
     warning = (
-        f"It was put on New York's calendar, but the one session that it lacks is a holiday of {names}. "
+        f"It keeps the hours of {NEW_YORK}, but the one session that it lacks is a holiday of {names}. "
         "Set `calendar` to the stock's exchange to settle this."
     )
     return Finding(Venue(), zone, None, warnings=[warning], keeps_clocks=True)
