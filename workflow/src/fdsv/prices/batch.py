@@ -1,13 +1,11 @@
 """Reading a batch of files, each once, into a folder: their rows by symbol, and what each file shows."""
 
 import json
-import os
 from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from dataclasses import dataclass, field
-from itertools import chain, pairwise
 from pathlib import Path
 
 import numpy as np
@@ -20,6 +18,7 @@ from fdsv.prices.clocks.inference import infer_lone_file
 from fdsv.prices.clocks.verdicts import Verdict
 from fdsv.prices.reading.containers import Source, explained, explained_each, sources
 from fdsv.prices.reading.intraday import IntradayReader
+from fdsv.prices.reading.prefetching import prefetched
 from fdsv.prices.reading.table import NoRows
 from fdsv.prices.rows import Block
 from fdsv.prices.settings import PriceSettings
@@ -28,7 +27,6 @@ from fdsv.prices.spill import Spill, SpillWriter
 _WORTH_A_THREAD = 10_000
 # Some blocks take much longer to store than others, and a short queue evens that out.
 _BLOCKS_AHEAD = 2
-_PREFETCHED_BYTES, _CACHED_BYTES = 2**24, 2**30
 
 
 @dataclass
@@ -54,41 +52,16 @@ def write_batch(files: Iterable[Path], settings: PriceSettings, folder: Path) ->
     """A file that cannot be read is recorded with its cause."""
     records: list[FileRecord] = []
     with SpillWriter(folder) as spill:
-        for path in _in_turn(files):
+        for path, content in prefetched(map(Path, files)):
             with ExitStack() as cleanup:
                 try:
-                    tables = sources(path, cleanup)
+                    tables = sources(path, cleanup, content)
                 except FdsvError as error:
                     records.append(FileRecord(str(path), str(error)))
                     continue
                 for source in tables:
                     records.append(_read(source, len(records), spill, settings))
     _save(records, settings, folder)
-
-
-def _in_turn(files: Iterable[Path]) -> Iterator[Path]:
-    """Ask the system for the start of each file early, so that the disk works while another is parsed.
-
-    A large input is let go once it is read, or it would push the regrouped rows out of the system's cache.
-    """
-    total = 0
-    for path, coming in pairwise(chain([None], map(Path, files), [None])):
-        if coming:
-            total += _advise(coming, "POSIX_FADV_WILLNEED", _PREFETCHED_BYTES)
-        if path:
-            yield path
-            if total > _CACHED_BYTES:
-                _advise(path, "POSIX_FADV_DONTNEED")
-
-
-def _advise(path: Path, advice: str, length: int = 0) -> int:
-    """Returns the file's size. Reading the file will report any problem with it."""
-    with suppress(OSError):
-        if hasattr(os, advice) and path.is_file():
-            with path.open("rb", buffering=0) as file:
-                os.posix_fadvise(file.fileno(), 0, length, getattr(os, advice))
-            return path.stat().st_size
-    return 0
 
 
 def write_sources(tables: Iterable[Source], settings: PriceSettings, folder: Path) -> None:

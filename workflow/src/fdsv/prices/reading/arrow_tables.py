@@ -18,7 +18,9 @@ _CHUNK_ROWS = 2**20
 class ParquetTable(Table):
     def __init__(self, source: pa.NativeFile | IO[bytes], limit: int) -> None:
         super().__init__()
-        self._open = partial(pq.ParquetFile, source, buffer_size=2**22, pre_buffer=False)
+        # A buffer keeps a huge column out of memory, but would only copy what is there already.
+        buffer_size = 0 if isinstance(source, pa.BufferReader) else 2**22
+        self._open = partial(pq.ParquetFile, source, buffer_size=buffer_size, pre_buffer=False)
         self._file = self._open()
         schema = self._file.schema_arrow
         _check_shape(self._file.metadata.num_rows, len(schema))
@@ -53,7 +55,9 @@ class ParquetTable(Table):
         # Labels are stored by dictionary already, and keeping them so saves spelling out each row's.
         labels = [name for number, name in names.items() if pa.types.is_dictionary(types[number])]
         file = self._open(metadata=self._file.metadata, read_dictionary=labels) if labels else self._file
-        for batch in file.iter_batches(_CHUNK_ROWS, columns=list(names.values()), use_threads=False):
+        # pyarrow makes room for as many rows as it is asked for, and copies them if they turn out fewer.
+        rows = min(self._file.metadata.num_rows, _CHUNK_ROWS)
+        for batch in file.iter_batches(rows, columns=list(names.values()), use_threads=False):
             columns = {n: _usual(batch.column(batch.schema.names.index(name))) for n, name in names.items()}
             yield Chunk(columns, partial(_place, done))
             done += len(batch)

@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import PurePath
 
 import numpy as np
@@ -73,10 +74,8 @@ class CellReader:
         self._times += layout.parts.values()
         # Steps back from an evening to the morning of the same date, and steps on from one to the other.
         self._evening_steps = np.zeros(2, np.int64)
-        self.parser = TimeParser(settings.date_order, self._all_dates)
-
-    def _all_dates(self) -> Iterator[pa.Array]:
-        return (chunk.columns[self._times[0]] for chunk in self._table.chunks({self._times[0]: pa.string()}))
+        # A method here would make a cycle, and the file's memory would wait for the garbage collector.
+        self.parser = TimeParser(settings.date_order, partial(_texts_in, table, self._times[0]))
 
     def read(self, labels: Sequence[str], prices: Sequence[int], others: Sequence[int]) -> Iterator[Cells]:
         """The times, those of `labels` that the table has, and the numeric columns."""
@@ -166,6 +165,10 @@ class CellReader:
         order = [f"Its dates were read as {self.parser.order}."] if self.parser.order_inferred else []
         dated = [] if self._date is None else [f"Its path gave the date {as_date(self._date)}."]
         return [*self._table.notes, *self._layout.notes, *order, *dated]
+
+
+def _texts_in(table: Table, number: int) -> Iterator[pa.Array]:
+    return (chunk.columns[number] for chunk in table.chunks({number: pa.string()}))
 
 
 def _check_one_day(time: Ints) -> None:

@@ -125,12 +125,14 @@ def explained_each(items: Iterator[Item]) -> Iterator[Item]:
         yield from items
 
 
-def sources(path: Path, cleanup: ExitStack) -> list[Source]:
-    """The tables of a file, which can be opened until `cleanup` closes."""
+def sources(path: Path, cleanup: ExitStack, content: pa.Buffer | None = None) -> list[Source]:
+    """The tables of a file, which can be opened until `cleanup` closes. `content` spares reading it."""
     with explained():
         if path.exists() and not path.is_file():
             raise FdsvError("It is not a regular file. Save the data to one.")
         limit = max(MAX_UNPACKED_RATIO * path.stat().st_size, UNPACKED_FLOOR)
+        if content is not None and content[:4].to_pybytes() == b"PAR1":
+            return [Source(path, lambda: ParquetTable(pa.BufferReader(content), limit))]
         return _sources(path, lambda: path.open("rb"), limit, cleanup, depth=0)
 
 
