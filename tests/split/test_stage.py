@@ -2,13 +2,13 @@
 
 import re
 from pathlib import Path
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
 import pytest
 
 import fdsv
+from fdsv.prices.panel import Stock
 from fdsv.report.render import draw, make_latex
 from fdsv.report.render_figure import make_figure
 from fdsv.runner.config import Config
@@ -40,9 +40,8 @@ def scores(scenarios, numbers, seed=0):
 
 def stock(symbol, **arguments):
     sessions = pd.bdate_range("2020-01-01", periods=300).to_numpy("datetime64[D]")
-    return SimpleNamespace(
-        symbol=symbol, prices=fdsv.simulate(300, **arguments).to_numpy(), sessions=sessions
-    )
+    prices = fdsv.simulate(300, **arguments)
+    return Stock(symbol, sessions, prices.to_numpy(), list(prices), np.ones(300))
 
 
 def test_a_replication_depends_on_neither_its_job_nor_the_other_scenarios():

@@ -15,8 +15,9 @@ _Result = TypeVar("_Result")
 def compiled(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _Result]:
     """Compile `function` with Numba at its first call, so that importing its module stays cheap.
 
-    Sums may be reordered, which lets them use vector instructions. NaN keeps its meaning. Compiling takes
-    least time if the function holds plain loops alone, and its caller allocates the arrays that it fills.
+    Sums may be reordered and fused with products, which lets them use vector instructions. NaN keeps its
+    meaning. Compiling takes least time if the function holds plain loops alone, and its caller allocates the
+    arrays that it fills.
     """
 
     @cache
@@ -26,7 +27,7 @@ def compiled(function: Callable[_Arguments, _Result]) -> Callable[_Arguments, _R
         # Numba files its cache by this path, so a library that is reached by a link would compile anew.
         code = function.__code__
         function.__code__ = code.replace(co_filename=os.path.realpath(code.co_filename))
-        options: dict[str, Any] = {"fastmath": {"reassoc"}, "error_model": "numpy", "nogil": True}
+        options: dict[str, Any] = {"fastmath": {"reassoc", "contract"}, "error_model": "numpy", "nogil": True}
         try:
             return numba.njit(cache=True, **options)(function)
         except RuntimeError:

@@ -3,8 +3,8 @@
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
+from fdsv.compiled import WORTH_COMPILING
 from fdsv.errors import FdsvError
 from fdsv.model import curves, fast_curves, procedures
 from fdsv.model.asymptotics import innovation_kurtosis, standard_errors
@@ -23,20 +23,26 @@ class Sample:
     """
 
     def __init__(self, returns: Array, order: int, fast: bool = False) -> None:
-        self._fast = fast
         self.returns = returns
         self.order = order
-        self.log_q = (fast_curves if fast else curves).log_variation(returns)
+        if fast and returns.size >= WORTH_COMPILING:
+            self._daily_log_q, self.gamma = fast_curves.variation_moments(returns, order)
+        else:
+            self._daily_log_q = self.log_q[:, -1]
         self.n_days, self.intervals = returns.shape
-        self.observed = ~np.isnan(self.log_q[:, -1])
-        self.n_observed = int(self.observed.sum())
+        self.observed = ~np.isnan(self._daily_log_q)
+        self.n_observed = int(np.count_nonzero(self.observed))
         self._solved: dict[tuple[str, int], tuple[Array, Array]] = {}
         self._require_days()
 
     @cached_property
+    def log_q(self) -> Array:
+        return curves.log_variation(self.returns)
+
+    @cached_property
     def gamma(self) -> Array:
         """The autocovariances of log Q / 2, with a row for each time and a column for each lag."""
-        return (fast_curves if self._fast else curves).autocovariances(self.log_q, self.order)
+        return curves.autocovariances(self.log_q, self.order)
 
     @cached_property
     def n_left_out(self) -> int:
@@ -47,42 +53,44 @@ class Sample:
     @cached_property
     def eta(self) -> float:
         """The kurtosis of the innovations of log g."""
-        _, phi = self._coefficients("A", 1)
-        return float(innovation_kurtosis(self.log_q[:, -1], phi))
+        _, phi = procedures.coefficients(self.gamma, "A", 1)
+        return float(innovation_kurtosis(self._daily_log_q, phi))
 
     def estimate(self, procedure: str, alpha_steps: int = 1, bias_correct: bool = False) -> Estimate:
+        if bias_correct and self.order != 1:
+            raise FdsvError("The bias correction exists for order 1 only. Drop bias_correct, or use order 1.")
+        corrected_for = self.n_observed if bias_correct else None
+        return procedures.with_variance(*self.coefficients(procedure, alpha_steps), corrected_for)
+
+    def standard_errors(self, estimate: Estimate) -> Array:
+        return standard_errors(estimate, self.eta, self.n_observed)
+
+    def coefficients(self, procedure: str, alpha_steps: int) -> tuple[Array, Array]:
+        """The mean of Γ over the times that a procedure uses, and its φ. Procedure A ignores `alpha_steps`."""
         if not 1 <= alpha_steps <= self.intervals:
             raise FdsvError(
                 f"alpha_steps is {alpha_steps}, but a session has {self.intervals} intervals. "
                 f"Choose it from 1 to {self.intervals}."
             )
-        if bias_correct and self.order != 1:
-            raise FdsvError("The bias correction exists for order 1 only. Drop bias_correct, or use order 1.")
         self._require_solution(procedure, alpha_steps)
-        corrected_for = self.n_observed if bias_correct else None
-        return procedures.with_variance(*self._coefficients(procedure, alpha_steps), corrected_for)
-
-    def standard_errors(self, estimate: Estimate) -> Array:
-        return standard_errors(estimate, self.eta, self.n_observed)
-
-    def _coefficients(self, procedure: str, alpha_steps: int) -> tuple[Array, Array]:
-        """Solved once: the bias correction and η start from them, and Procedure A ignores `alpha_steps`."""
         key = procedure, 1 if procedure == "A" else alpha_steps
         if key not in self._solved:
             self._solved[key] = procedures.coefficients(self.gamma, *key)
         return self._solved[key]
 
     @cached_property
-    def _usable(self) -> NDArray[np.bool_]:
-        """Whether the Yule-Walker equations have a solution, at each time of day."""
-        determinant = np.linalg.det(toeplitz(np.where(np.isfinite(self.gamma), self.gamma, 0)[:, :-1]))
-        return np.isfinite(self.gamma).all(axis=1) & (self.gamma[:, 0] > _NEGLIGIBLE) & (determinant != 0)
+    def _first_usable(self) -> int:
+        """The interval, counted from 1, from which on the Yule-Walker equations all have a solution."""
+        usable = np.isfinite(self.gamma).all(axis=1) & (self.gamma[:, 0] > _NEGLIGIBLE)
+        if self.order > 1:
+            usable &= np.linalg.det(toeplitz(np.where(usable[:, None], self.gamma, 0)[:, :-1])) != 0
+        return int(np.flatnonzero(~usable).max(initial=-1)) + 2
 
     def _require_solution(self, procedure: str, alpha_steps: int) -> None:
-        if not self._usable[-1]:
+        first = self._first_usable
+        if first > self.intervals:
             raise FdsvError("Every day has the same variance, so there is no autoregression to estimate.")
-        if not self._usable[procedures.times_used(procedure, alpha_steps)].all():
-            first = int(np.flatnonzero(~self._usable)[-1]) + 2
+        if procedure != "A" and alpha_steps < first:
             raise FdsvError(
                 f"Too few days have moved before interval {first} for Procedure {procedure}. "
                 f"Set alpha_steps to {first} or more, or use Procedure A."

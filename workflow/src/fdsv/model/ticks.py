@@ -50,13 +50,18 @@ def coarse_ticks(prices: Array, zero_shares: Array | None = None) -> Array | Non
         # An interval in which the price never moves, such as a lunch break, says nothing of the tick.
         active = ~still[traded].all(axis=0)
         zero_shares = np.where(traded, still[:, active].sum(axis=1) / max(active.sum(), 1), np.nan)
-    moving = zero_shares < 1
-    if not _is_coarse(zero_shares[moving]):
+    if not many_zeros(zero_shares):
         return None
+    moving = zero_shares < 1
     # Thin trading makes zeros too. The share that rounding alone makes is below this bound.
     ticks, mean_moves = _ticks_and_mean_moves(prices)
     explained = np.minimum(ticks[moving] / (ticks[moving] + 2 * mean_moves[moving]), zero_shares[moving])
     return ticks if _is_coarse(explained) else None
+
+
+def many_zeros(zero_shares: Array) -> bool:
+    """Whether the days that move have enough zero returns for the ticks to be coarse."""
+    return _is_coarse(zero_shares[zero_shares < 1])
 
 
 def _is_coarse(zero_shares: Array) -> bool:

@@ -8,7 +8,7 @@ import json
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from difflib import get_close_matches
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -38,8 +38,8 @@ class Stock:
 
     symbol: str
     sessions: NDArray[np.datetime64]
-    # Prices are adjusted. A session without any is a row of NaN.
-    prices: NDArray[np.float64]
+    # The adjusted prices, or else the traded ones as whole numbers, in one of `TRADED_COLUMNS`.
+    stored: NDArray[Any]
     clock: list[str]
     # A session's prices times its factor are the prices as they were traded.
     factor: NDArray[np.float64]
@@ -48,6 +48,18 @@ class Stock:
     short_sessions: dict[str, float] = field(default_factory=dict)
     # This holds at least `calendar` and `interval_minutes`.
     metadata: dict[str, Any] = field(default_factory=dict)
+
+    @cached_property
+    def prices(self) -> NDArray[np.float64]:
+        """Prices are adjusted. A session without any is a row of NaN."""
+        scale = next((scale for kind, scale in TRADED_COLUMNS.values() if self.stored.dtype == kind), None)
+        if scale is None:
+            return self.stored
+        prices = self.stored / scale
+        prices[self.stored[:, 0] == 0] = np.nan
+        if (self.factor != 1).any():
+            prices /= self.factor[:, None]
+        return prices
 
     def frame(self) -> pd.DataFrame:
         """The prices as a table. Its attrs are plain JSON, so that pandas can compare and save them."""
@@ -83,6 +95,8 @@ class Panel:
             for row, symbol in enumerate(stocks["symbol"].to_pylist())
         }
         self.symbols = sorted(self._places)
+        # Opening a shard reads the index of all its stocks, so the latest one stays open.
+        self._open_prices = lru_cache(1)(_open)
 
     @cached_property
     def report(self) -> pd.DataFrame:
@@ -116,14 +130,12 @@ class Panel:
     def stock(self, symbol: str) -> Stock:
         shard, row = self._places[symbol]
         (entry,) = self._stocks[shard].slice(row, 1).to_pylist()
-        # A memory map would count every stock that was ever read towards the job's memory.
-        with pa.OSFile(str(self.path(shard, "prices.arrow"))) as file:
-            batch = pa.ipc.open_file(file, options=pa.ipc.IpcReadOptions(use_threads=False)).get_batch(row)
+        batch = self._open_prices(self.path(shard, "prices.arrow")).get_batch(row)
         factor, details = batch["factor"].to_numpy().copy(), json.loads(entry["details"])
         return Stock(
             symbol,
             batch["date"].view(pa.int32()).to_numpy().astype("datetime64[D]"),
-            _adjusted_prices(batch, factor),
+            _stored_prices(batch),
             details["clock"],
             factor,
             self._flags_of(shard, entry["first_flag"], entry["n_flags"]),
@@ -225,6 +237,11 @@ def _manifest(folder: Path) -> dict[str, Any]:
     return manifest
 
 
+def _open(path: Path) -> pa.ipc.RecordBatchFileReader:
+    # A memory map would count every stock that was ever read towards the job's memory.
+    return pa.ipc.open_file(pa.OSFile(str(path)), options=pa.ipc.IpcReadOptions(use_threads=False))
+
+
 def _read(path: Path) -> pa.Table:
     try:
         with pa.OSFile(str(path)) as file:
@@ -233,15 +250,10 @@ def _read(path: Path) -> pa.Table:
         raise FdsvError(f"The panel's file {path} is missing or damaged. Run the workflow again.") from error
 
 
-def _adjusted_prices(batch: pa.RecordBatch, factor: NDArray[np.float64]) -> NDArray[np.float64]:
+def _stored_prices(batch: pa.RecordBatch) -> NDArray[Any]:
     name = next((name for name in TRADED_COLUMNS if not batch[name].null_count), None)
     if name is None:
         return np.array(batch["adjusted"].values.to_numpy()).reshape(len(batch), -1)
-    traded, (kind, scale) = batch[name].values, TRADED_COLUMNS[name]
-    whole = np.frombuffer(traded.buffers()[1], kind, len(traded)).reshape(len(batch), -1)
-    prices = whole / scale
-    if traded.null_count:
-        prices[whole[:, 0] == 0] = np.nan
-    if (factor != 1).any():
-        prices /= factor[:, None]
-    return prices
+    traded, (kind, _) = batch[name].values, TRADED_COLUMNS[name]
+    # The writer leaves zeros under the nulls of a session without prices.
+    return np.frombuffer(traded.buffers()[1], kind, len(traded)).reshape(len(batch), -1)

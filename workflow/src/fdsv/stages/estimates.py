@@ -8,7 +8,7 @@ import numpy as np
 
 from fdsv.errors import FdsvError
 from fdsv.model.asymptotics import normal_quantile
-from fdsv.model.procedures import PROCEDURES, Estimate, parameter_names
+from fdsv.model.procedures import PROCEDURES, parameter_names, with_variance
 from fdsv.model.sample import Sample
 
 _Z95 = normal_quantile(0.95)
@@ -39,24 +39,21 @@ class Failure(NamedTuple):
 
 def article_rows(symbol: str, sample: Sample, alpha_steps: Sequence[int]) -> Iterator[EstimateRow | Failure]:
     """A, B and C at each α, and at order 1 their bias-corrected twins, with 95% intervals."""
-    corrections = (False, True) if sample.order == 1 else (False,)
-    fitted = {}
-    for corrected, alpha, procedure in product(corrections, alpha_steps, PROCEDURES):
+    solved = {}
+    for alpha, procedure in product(alpha_steps, PROCEDURES):
         try:
-            found = sample.estimate(procedure, alpha, corrected)
+            solved[procedure, sample.order, alpha] = sample.coefficients(procedure, alpha)
         except FdsvError as error:
-            if not corrected:
-                yield Failure(symbol, procedure, alpha, str(error))
-        else:
-            fitted[symbol, sample.n_days, procedure, sample.order, alpha, corrected] = found
-    if not fitted:
+            yield Failure(symbol, procedure, alpha, str(error))
+    if not solved:
         return
-    # One call for all the standard errors costs no more than a call for one.
-    together, names = (
-        Estimate(*map(np.array, zip(*fitted.values(), strict=True))),
-        parameter_names(sample.order),
-    )
-    columns = together.values.tolist(), sample.standard_errors(together).tolist()
-    for setup, values, errors in zip(fitted, *columns, strict=True):
-        for name, value, spread in zip(names, values, errors, strict=True):
-            yield EstimateRow(*setup, name, value, spread, value - _Z95 * spread, value + _Z95 * spread)
+    # One call for all the procedures costs no more than a call for one.
+    mean_gamma, phi = map(np.array, zip(*solved.values(), strict=True))
+    names = parameter_names(sample.order)
+    for corrected in (False, True) if sample.order == 1 else (False,):
+        found = with_variance(mean_gamma, phi, sample.n_observed if corrected else None)
+        columns = found.values.tolist(), sample.standard_errors(found).tolist()
+        for setup, values, errors in zip(solved, *columns, strict=True):
+            for name, value, spread in zip(names, values, errors, strict=True):
+                ends = value - _Z95 * spread, value + _Z95 * spread
+                yield EstimateRow(symbol, sample.n_days, *setup, corrected, name, value, spread, *ends)

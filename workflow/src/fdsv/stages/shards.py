@@ -5,6 +5,9 @@ from pathlib import Path
 
 import pandas as pd
 
+from fdsv.compiled import WORTH_COMPILING
+from fdsv.model import curves, fast_curves
+from fdsv.model.curves import Array
 from fdsv.prices.panel import Panel, Stock
 from fdsv.progress import tracked
 
@@ -14,6 +17,13 @@ def shard_stocks(folders: list[Path], shard: str, symbols: list[str] | None = No
     panel = Panel(folders)
     chosen = panel.symbols if symbols is None else symbols
     return map(panel.stock, tracked(chosen, f"Shard {shard}, stocks done"))
+
+
+def stock_returns(stock: Stock) -> Array:
+    """The log returns. Those of a long stock come straight from its stored prices, by compiled loops."""
+    if stock.stored.size < WORTH_COMPILING:
+        return curves.log_returns(stock.prices)
+    return fast_curves.log_returns(stock.stored)
 
 
 def gather(shards: Iterable[pd.DataFrame]) -> pd.DataFrame:

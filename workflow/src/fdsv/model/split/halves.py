@@ -1,5 +1,6 @@
 """Two measurements of each day's log g with independent errors, from alternate blocks of intervals."""
 
+from collections.abc import Callable
 from functools import cached_property
 
 import numpy as np
@@ -8,13 +9,15 @@ from fdsv.errors import FdsvError
 from fdsv.model.curves import Array
 from fdsv.model.split.rounding import Rounding
 from fdsv.model.split.sums import HalfSums
-from fdsv.model.ticks import coarse_ticks
+from fdsv.model.ticks import coarse_ticks, many_zeros
 
 FEWEST_DAYS = 10
 
 
 class Halves:
     """Built from N × m returns or their sums. Given the prices, it corrects for coarse ticks.
+
+    Prices that take time to make can be given as a function, which is called only if many returns are zero.
 
     A measurement is the log of a mean absolute return. Any measure that scales with g would be valid;
     this one is far less noisy than a sum of squares under fat tails, and rounding leaves its mean alone.
@@ -25,9 +28,11 @@ class Halves:
     rounding, tick   the correction and the median tick, or None and NaN for finely priced stocks
     """
 
-    def __init__(self, returns: Array | HalfSums, prices: Array | None = None) -> None:
+    def __init__(self, returns: Array | HalfSums, prices: Array | Callable[[], Array] | None = None) -> None:
         sums = self.sums = returns if isinstance(returns, HalfSums) else HalfSums(returns)
         self.n_days, self.intervals = sums.n_days, sums.intervals
+        if callable(prices):
+            prices = prices() if many_zeros(sums.zero_shares) else None
         ticks = None if prices is None else coarse_ticks(prices, sums.zero_shares)
         self.rounding: Rounding | None = None
         if prices is None or ticks is None:

@@ -18,21 +18,38 @@ class NoiseEffect(NamedTuple):
     coverage: float
 
 
+def noise_share(sample: Sample, halves: Halves, procedure: str, alpha_steps: int) -> float:
+    """The share of Γ_0 that is noise, at the times that the procedure uses."""
+    if halves.signal_variance <= 0:
+        return 1.0
+    return _share(*_with_and_without_noise(sample, halves, procedure, alpha_steps))
+
+
 def noise_effect(sample: Sample, halves: Halves, procedure: str, alpha_steps: int) -> NoiseEffect:
     """Noise inflates Γ_0 alone, so compare the procedure with itself on the signal's part of Γ_0."""
-    times = procedures.times_used(procedure, alpha_steps)
-    gamma = sample.gamma[times]
     if halves.signal_variance <= 0:
         return NoiseEffect(1.0, 0.0)
-    cleaned = gamma.copy()
-    cleaned[:, 0] = np.minimum(gamma[:, 0], _signal_variances(sample.log_q[:, times], halves))
-    share = 1 - procedures.average(cleaned)[0] / procedures.average(gamma)[0]
+    gamma, cleaned = _with_and_without_noise(sample, halves, procedure, alpha_steps)
     noisy = procedures.estimate(gamma, procedure)
     bias = noisy.values - procedures.estimate(cleaned, procedure).values
     z = normal_quantile(0.95)
     with np.errstate(divide="ignore", invalid="ignore"):
         shift = np.max(np.abs(bias) / sample.standard_errors(noisy))
-    return NoiseEffect(float(share), float(ndtr(z - shift) - ndtr(-z - shift)))
+    return NoiseEffect(_share(gamma, cleaned), float(ndtr(z - shift) - ndtr(-z - shift)))
+
+
+def _with_and_without_noise(
+    sample: Sample, halves: Halves, procedure: str, alpha_steps: int
+) -> tuple[Array, Array]:
+    times = procedures.times_used(procedure, alpha_steps)
+    gamma = sample.gamma[times]
+    cleaned = gamma.copy()
+    cleaned[:, 0] = np.minimum(gamma[:, 0], _signal_variances(sample.log_q[:, times], halves))
+    return gamma, cleaned
+
+
+def _share(gamma: Array, cleaned: Array) -> float:
+    return float(1 - procedures.average(cleaned)[0] / procedures.average(gamma)[0])
 
 
 def _signal_variances(log_q: Array, halves: Halves) -> Array:

@@ -8,19 +8,18 @@ import numpy as np
 import pandas as pd
 
 from fdsv.errors import FdsvError
-from fdsv.model.fast_curves import log_returns
 from fdsv.model.procedures import parameter_names
 from fdsv.model.sample import Sample
 from fdsv.model.split.cautions import fit_warnings
 from fdsv.model.split.estimator import SPLIT, SplitFit
 from fdsv.model.split.halves import Halves
-from fdsv.model.split.noise import noise_effect
+from fdsv.model.split.noise import noise_share
 from fdsv.model.split.order import TEST_SIZE, best_fit, order_test
 from fdsv.model.split.profile import profile_test
 from fdsv.prices.panel import Panel, Stock
 from fdsv.stages.estimates import EstimateRow
 from fdsv.stages.setting_types import EstimationSettings
-from fdsv.stages.shards import gather, shard_stocks
+from fdsv.stages.shards import gather, shard_stocks, stock_returns
 from fdsv.stages.split.curves import curve_table, day_table, lag_table
 from fdsv.tidy import read_metadata, write_metadata, write_table
 
@@ -71,7 +70,7 @@ def split_stocks(stocks: Iterable[Stock], order: int) -> tuple[pd.DataFrame, pd.
     """A row of checks for each stock, with the reason if it cannot be fitted, and rows of estimates.csv."""
     checks, estimates = [], []
     for stock in stocks:
-        row = {"symbol": stock.symbol, "fitted": False, "n_days": len(stock.prices)}
+        row = {"symbol": stock.symbol, "fitted": False, "n_days": len(stock.sessions)}
         try:
             fit = _fit(stock, order)
             row |= {**_checks(stock, fit), "fitted": True}
@@ -101,7 +100,7 @@ def summarise_checks(checks: pd.DataFrame) -> tuple[pd.DataFrame, dict[str, Any]
 
 
 def _fit(stock: Stock, order: int) -> SplitFit:
-    return SplitFit(Halves(log_returns(stock.prices), stock.prices), order)
+    return SplitFit(Halves(stock_returns(stock), lambda: stock.prices), order)
 
 
 def _checks(stock: Stock, fit: SplitFit) -> dict[str, Any]:
@@ -115,7 +114,7 @@ def _checks(stock: Stock, fit: SplitFit) -> dict[str, Any]:
         "phi_sum_split": fit.estimate.phi.sum(),
         "sigma2_A": float(article.sigma2),
         "sigma2_split": float(fit.estimate.sigma2),
-        "noise_share_A": noise_effect(sample, halves, "A", 1).share,
+        "noise_share_A": noise_share(sample, halves, "A", 1),
         "selected_order": best_fit(halves, fit).order,
         "order_p_value": order_test(fit).p_value,
         "profile_p_value": profile.p_value,

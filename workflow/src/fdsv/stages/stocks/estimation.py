@@ -7,14 +7,13 @@ import numpy as np
 import pandas as pd
 
 from fdsv.errors import FdsvError
-from fdsv.model import fast_curves
 from fdsv.model.curves import log_returns, log_variation, mean_curve, quadratic_variation, volatility_curve
 from fdsv.model.procedures import PROCEDURES
 from fdsv.model.sample import Sample
 from fdsv.prices.panel import Panel, Stock
 from fdsv.stages.estimates import EstimateRow, Failure, article_rows
 from fdsv.stages.setting_types import EstimationSettings
-from fdsv.stages.shards import shard_stocks
+from fdsv.stages.shards import shard_stocks, stock_returns
 from fdsv.tidy import read_metadata, write_table
 
 
@@ -40,7 +39,7 @@ def featured(
 def stock_rows(stock: Stock, settings: EstimationSettings) -> Iterable[EstimateRow | Failure]:
     """An estimator that fails gives its reason, and stops no other."""
     try:
-        sample = Sample(fast_curves.log_returns(stock.prices), settings.order, fast=True)
+        sample = Sample(stock_returns(stock), settings.order, fast=True)
     except FdsvError as error:
         return [Failure(stock.symbol, name, settings.alpha_steps, str(error)) for name in PROCEDURES]
     further = [alpha for alpha in settings.sensitivity_alpha_steps if alpha <= sample.intervals]
