@@ -1,9 +1,13 @@
 # The validated config, and the few names that every rule is written with.
+import atexit
 import shlex
 import time
+from contextlib import ExitStack
 from pathlib import Path
 
+from fdsv import interpreter
 from fdsv.report.exhibit import output_name
+from fdsv.runner import preloading
 from fdsv.runner.calls import LAUNCHER, PACKAGE, describe_call, source_files
 from fdsv.runner.closing import closing_lines, failure_lines
 from fdsv.runner.console import announcement
@@ -18,10 +22,10 @@ CONFIG, RESULTS, WORK = PLAN.config, PLAN.results, PLAN.work
 LOGS = RESULTS / "logs"
 SHARDS = range(CONFIG.shards)
 PANEL = expand(RESULTS / "panel/{shard}", shard=SHARDS)
-# Without these, glibc maps each of a stock's arrays afresh, and page faults slow the job (docs/benchmarks.md).
-ENVIRONMENT = "MALLOC_MMAP_THRESHOLD_=33554432 MALLOC_TRIM_THRESHOLD_=268435456 FDSV_THREADS={threads}"
+ENVIRONMENT = " ".join(f"{name}={value}" for name, value in preloading.MALLOC_SETTINGS.items())
+PYTHON = shlex.join(["python", "-P", interpreter.__file__, str(LAUNCHER)])
 # The shell command of every job. Its arguments go by standard input, which has no length limit.
-RUN = f"{ENVIRONMENT} python -P {shlex.quote(str(LAUNCHER))} {{params.rule}} {{log:q}} <<< {{params.call:q}}"
+RUN = f"{ENVIRONMENT} FDSV_THREADS={{threads}} {PYTHON} {{params.rule}} {{log:q}} <<< {{params.call:q}}"
 
 
 wildcard_constraints:
@@ -106,6 +110,18 @@ def begin_run():
                 file for stage in STAGES.values() if stage not in PLAN.stages for file in stage.files
             ],
         )
+        preload([job for job in remade if job.rule.shellcmd == RUN])
+
+
+def preload(jobs):
+    """A job on a cluster, or in an env or container of its own, must start a Python of its own."""
+    shared = workflow.local_exec and not workflow.deployment_settings.deployment_method
+    if shared and preloading.is_worthwhile(len(jobs)):
+        rules, benchmarks = {job.rule.name for job in jobs}, [job.benchmark for job in jobs if job.benchmark]
+        # An interrupted run calls neither `onsuccess` nor `onerror`.
+        cleanup = ExitStack()
+        atexit.register(cleanup.close)
+        cleanup.enter_context(preloading.preloaded(rules, benchmarks))
 
 
 DATA = results(name for stage in PLAN.stages for name in stage.data)

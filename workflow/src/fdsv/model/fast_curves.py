@@ -38,13 +38,13 @@ def variation_moments(returns: Array, max_lag: int) -> tuple[Array, Array]:
 @compiled
 def _fill_returns(by_time: NDArray[Any], returns: Array) -> None:
     for time in range(len(returns)):
-        before, after, moves, large = by_time[time], by_time[time + 1], returns[time], 0
+        before, after, moves, large = by_time[time], by_time[time + 1], returns[time], False
         for day in range(len(moves)):
             a, b = np.float64(before[day]), np.float64(after[day])
             s = (b - a) / (b + a)
             z = s * s
             moves[day] = s * (2 + z * (2 / 3 + z * (2 / 5 + z * (2 / 7 + z * (2 / 9)))))
-            large += abs(s) > _SMALL_MOVE
+            large |= bool(abs(s) > _SMALL_MOVE)
         for day in range(len(moves) if large else 0):
             if abs(moves[day]) > 2 * _SMALL_MOVE:
                 moves[day] = np.log(np.float64(after[day])) - np.log(np.float64(before[day]))

@@ -66,7 +66,7 @@ class Sample:
         return standard_errors(estimate, self.eta, self.n_observed)
 
     def coefficients(self, procedure: str, alpha_steps: int) -> tuple[Array, Array]:
-        """The mean of Γ over the times that a procedure uses, and its φ. Procedure A ignores `alpha_steps`."""
+        """The mean of Γ over the times that a procedure uses, and its φ. Each is solved once."""
         if not 1 <= alpha_steps <= self.intervals:
             raise FdsvError(
                 f"alpha_steps is {alpha_steps}, but a session has {self.intervals} intervals. "

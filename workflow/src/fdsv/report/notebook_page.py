@@ -1,10 +1,12 @@
 """An executed notebook as HTML. Formulas become MathML, so that no script has to be fetched."""
 
 import os
+import sys
 import tempfile
 from pathlib import Path
 
 import nbformat
+from jupyter_client import AsyncKernelManager
 from latex2mathml.converter import convert
 from nbclient import NotebookClient
 from nbconvert import HTMLExporter
@@ -13,7 +15,14 @@ from nbformat import NotebookNode
 from pygments.formatters import HtmlFormatter
 from traitlets.config import Config
 
+from fdsv import interpreter
 from fdsv.report.web import render_template
+
+# pandas and Matplotlib take these defaults if they are imported within a kernel.
+_AS_IN_JUPYTER = (
+    "__import__('pandas').set_option('display.max_columns', 20)",
+    "__import__('matplotlib').rcParams['backend'] = __import__('os').environ['MPLBACKEND']",
+)
 
 
 def _mathml(formula: str, display: str) -> str:
@@ -34,6 +43,14 @@ class _MathRenderer(IPythonRenderer):
 class _Exporter(HTMLExporter):
     def markdown2html(self, source: str) -> str:
         return MarkdownWithMath(_MathRenderer(escape=False, exclude_anchor_links=True)).render(source)
+
+
+class _Kernels(AsyncKernelManager):
+    def format_kernel_cmd(self, extra_arguments: list[str] | None = None) -> list[str]:
+        """Start the kernel as a job starts. pandas and Matplotlib may then be imported before it exists."""
+        kernel = ["-m", "ipykernel", "-f", self.connection_file, *(extra_arguments or [])]
+        as_in_jupyter = [f"--IPKernelApp.exec_lines={line}" for line in _AS_IN_JUPYTER]
+        return [sys.executable, "-P", interpreter.__file__, *kernel, *as_in_jupyter]
 
 
 def notebook_to_html(notebook: NotebookNode, name: str) -> str:
@@ -57,5 +74,11 @@ def notebook(source: Path, page: Path, name: str) -> None:
         sockets = Config(KernelManager={"transport": "ipc", "ip": str(Path(scratch, "kernel"))})
         # The kernel has nothing to save, and a graceful exit takes most of a second.
         folder = {"metadata": {"path": scratch}}
-        NotebookClient(cells, config=sockets, resources=folder, shutdown_kernel="immediate").execute()
+        NotebookClient(
+            cells,
+            config=sockets,
+            resources=folder,
+            shutdown_kernel="immediate",
+            kernel_manager_class=_Kernels,
+        ).execute()
     page.write_text(notebook_to_html(cells, name), encoding="utf-8")

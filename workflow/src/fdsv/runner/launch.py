@@ -1,10 +1,9 @@
-"""Runs one job: python -P launch.py RULE LOG < CALL.
+"""Runs one job: interpreter.py launch.py RULE LOG < CALL.
 
 The job is the function of the rule's name. Its outputs are written under temporary names and renamed once
 it has succeeded, so that a file under its own name is always whole.
 """
 
-import gc
 import importlib.util
 import json
 import os
@@ -64,13 +63,6 @@ def run(rule: str, log: Path, call: dict[str, Any]) -> None:
 
 def main() -> None:
     rule, log, call = sys.argv[1], Path(sys.argv[2]), json.load(sys.stdin)
-    # One thread a job: Snakemake does the parallel work, and sums then round the same everywhere.
-    os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
-    # Imports make many objects and little garbage. Collecting less often, and not at the exit, saves a third
-    # of a short job's time.
-    gc.set_threshold(100_000)
-    # JupyterLab brings this parser of web addresses. nbformat would spend a second on it, and never use it.
-    sys.modules["rfc3987_syntax"] = None  # type: ignore[assignment]
     import_library()
     from fdsv import progress
     from fdsv.errors import FdsvError
@@ -81,7 +73,6 @@ def main() -> None:
         os.dup2(file.fileno(), 2)
     try:
         run(rule, log, call)
-        gc.freeze()
     except (FdsvError, OSError) as error:
         sys.exit(f"fdsv failed: {error}")
     except Exception as error:

@@ -38,9 +38,8 @@ def prefetched(files: Iterable[Path]) -> Iterator[tuple[Path, pa.Buffer | None]]
     with ThreadPoolExecutor(1) as pool:
         waiting = iter(files)
         while True:
-            coming += [
-                (path, pool.submit(fetch, path)) for path in islice(waiting, _FILES_AHEAD - len(coming))
-            ]
+            for path in islice(waiting, _FILES_AHEAD - len(coming)):
+                coming.append((path, pool.submit(fetch, path)))
             if not coming:
                 return
             path, content = coming.popleft()
@@ -48,7 +47,7 @@ def prefetched(files: Iterable[Path]) -> Iterator[tuple[Path, pa.Buffer | None]]
 
 
 def _content(path: Path, size: int, flags: int) -> pa.Buffer | None:
-    """A read that bypasses the cache needs whole pages of memory. None means that it came out short or long."""
+    """A read that bypasses the cache needs whole pages of memory. A file that changed size gives None."""
     length = (size // mmap.PAGESIZE + 1) * mmap.PAGESIZE
     memory = pa.allocate_buffer(length + mmap.PAGESIZE)
     start = -memory.address % mmap.PAGESIZE
