@@ -37,6 +37,8 @@ use rule price_job as read with:
     benchmark:
         LOGS / "read/{batch}.tsv"
     threads: lambda wildcards: PLAN.threads_to_read(int(wildcards.batch))
+    params:
+        call=call(has_daily=bool(DAILY)),
 
 
 use rule price_job as read_daily with:

@@ -10,7 +10,7 @@ from fdsv.prices.calendars import Schedule
 from fdsv.prices.clocks.verdicts import Clock
 from fdsv.prices.clocks.zones import dated_back, to_utc
 from fdsv.prices.reading.trades import in_time_order
-from fdsv.prices.rows import NO_PRICE, VOIDED, Rows, join, rises
+from fdsv.prices.rows import NO_PRICE, VOIDED, Rows, join
 from fdsv.prices.spill import Runs
 from fdsv.prices.units import Ints, Mask
 
@@ -50,7 +50,7 @@ def on_one_clock(
             )
         elif clock.stamp == "end":
             time = time - length
-        parts.append((length, Rows(time, rows.values)))
+        parts.append((length, rows if time is rows.time else Rows(time, rows.values)))
     return parts
 
 
@@ -59,7 +59,7 @@ def merge(parts: Sequence[tuple[int, Rows]], ledger: Ledger) -> Rows:
     merged = None
     for length in sorted({length for length, _ in parts}):
         rows = _priced(join([rows for own, rows in parts if own == length]), ledger)
-        if not rises(rows.time):
+        if not rows.rising:
             rows = _sorted(rows)
             rows = _distinct(rows, ledger) if length or "count" not in rows.values else rows
         if merged is not None:
@@ -77,7 +77,7 @@ def _sorted(rows: Rows) -> Rows:
 
 
 def _priced(rows: Rows, ledger: Ledger) -> Rows:
-    if len(rows) and rows.values["close"].min() <= 0:
+    if not rows.all_priced:
         rows = ledger.remove(rows, rows.values["close"] == VOIDED, "voided")
         rows = ledger.remove(rows, rows.values["close"] == NO_PRICE, "no_price")
     rows, replaced = ledger.remove(rows, rows.filler(), "filler").with_opens()

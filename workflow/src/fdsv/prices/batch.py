@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict, deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import dataclass, field
@@ -23,6 +23,10 @@ from fdsv.prices.reading.table import NoRows
 from fdsv.prices.rows import Block
 from fdsv.prices.settings import PriceSettings
 from fdsv.prices.spill import Spill, SpillWriter
+from fdsv.prices.units import Ints
+
+# It takes a source's number and a block of its rows, and returns the numbers given to the block's symbols.
+Keep = Callable[[int, Block], Ints]
 
 _WORTH_A_THREAD = 10_000
 # Some blocks take much longer to store than others, and a short queue evens that out.
@@ -50,24 +54,31 @@ class FileRecord:
 
 def write_batch(files: Iterable[Path], settings: PriceSettings, folder: Path) -> None:
     """A file that cannot be read is recorded with its cause."""
-    records: list[FileRecord] = []
     with SpillWriter(folder) as spill:
-        for path, content in prefetched(map(Path, files)):
-            with ExitStack() as cleanup:
-                try:
-                    tables = sources(path, cleanup, content)
-                except FdsvError as error:
-                    records.append(FileRecord(str(path), str(error)))
-                    continue
-                for source in tables:
-                    records.append(_read(source, len(records), spill, settings))
+        records = read_files(prefetched(map(Path, files)), spill.add, settings)
     _save(records, settings, folder)
+
+
+def read_files(
+    contents: Iterable[tuple[Path, pa.Buffer | None]], keep: Keep, settings: PriceSettings
+) -> list[FileRecord]:
+    records: list[FileRecord] = []
+    for path, content in contents:
+        with ExitStack() as cleanup:
+            try:
+                tables = sources(path, cleanup, content)
+            except FdsvError as error:
+                records.append(FileRecord(str(path), str(error)))
+                continue
+            for source in tables:
+                records.append(_read(source, len(records), keep, settings))
+    return records
 
 
 def write_sources(tables: Iterable[Source], settings: PriceSettings, folder: Path) -> None:
     """A batch of tables that are not in files."""
     with SpillWriter(folder) as spill:
-        records = [_read(source, number, spill, settings) for number, source in enumerate(tables)]
+        records = [_read(source, number, spill.add, settings) for number, source in enumerate(tables)]
     _save(records, settings, folder)
 
 
@@ -124,7 +135,7 @@ def _tallied(blocks: Iterator[Block], tally: Tally) -> Iterator[Block]:
         yield block
 
 
-def _read(source: Source, number: int, spill: SpillWriter, settings: PriceSettings) -> FileRecord:
+def _read(source: Source, number: int, keep: Keep, settings: PriceSettings) -> FileRecord:
     tally, symbols = Tally(), np.zeros(0, bool)
     try:
         with explained():
@@ -132,7 +143,7 @@ def _read(source: Source, number: int, spill: SpillWriter, settings: PriceSettin
         # Only reading is explained. A failure to write is no fault of the file, and must stop the job.
         parsed = _read_ahead(explained_each(reader.blocks()))
         for block in _read_ahead(_tallied(parsed, tally)):
-            ids = spill.add(number, block)
+            ids = keep(number, block)
             symbols = np.append(symbols, np.zeros(max(ids.max() + 1 - len(symbols), 0), bool))
             symbols[ids] = True
         form = reader.kind, reader.zoned, reader.usual_zone

@@ -124,8 +124,12 @@ class Panel:
 
     @cached_property
     def files(self) -> pd.DataFrame:
-        """A row for each source. Every shard holds the same table."""
-        return _read(self.path(0, "files.arrow")).to_pandas()
+        """A row for each source. Every shard lists those that were regrouped, and its own lone files."""
+        tables = self._tables("files")
+        if len(tables) == 1:
+            return tables[0].to_pandas()
+        files = pa.concat_tables([table for table in tables if len(table)] or tables[:1]).to_pandas()
+        return files.drop_duplicates().sort_values("file", kind="stable", ignore_index=True)
 
     def stock(self, symbol: str) -> Stock:
         shard, row = self._places[symbol]
@@ -215,7 +219,8 @@ def open_whole(folder: Path) -> Panel:
     """All the shards in a run's folder. Those that an earlier run with more shards left are passed over."""
     manifest = _manifest(folder / "0")
     panel = Panel(folder / str(shard) for shard in range(manifest["shards"]))
-    if not len(panel.report) == panel.report["symbol"].nunique() == manifest["stocks"]:
+    stocks = manifest["stocks"] - sum(_manifest(shard).get("unreadable", 0) for shard in panel.folders)
+    if not len(panel.report) == panel.report["symbol"].nunique() == stocks:
         raise FdsvError(f"The shards in {folder} come from different runs. Run the workflow again.")
     return panel
 

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from fdsv.compiled import compiled
 from fdsv.prices.cleaning import NO_DAILY_FILE, Stock
+from fdsv.prices.lone_store import LoneStore
 from fdsv.prices.panel import FORMAT, MANIFEST, TRADED_COLUMNS
 from fdsv.prices.store import Store
 from fdsv.prices.symbols import case_twins
@@ -40,14 +41,18 @@ _TABLES = {
 }
 
 
-def write_panel(store: Store, symbols: Iterable[str], folder: Path, shards: int = 1) -> None:
+def write_panel(store: Store | LoneStore, symbols: Iterable[str], folder: Path, shards: int = 1) -> None:
     """Clean these stocks of a store, one at a time, and write them as one of a panel's `shards`."""
     folder.mkdir(parents=True, exist_ok=True)
-    twins, reports = case_twins(store.symbols), []
+    twins, reports, unreadable = case_twins(store.symbols), [], 0
     rows: dict[str, list[tuple[Any, ...]]] = defaultdict(list)
     with pa.OSFile(str(folder / "prices.arrow"), "wb") as file, pa.ipc.new_file(file, _PRICES) as prices:
-        for symbol in symbols:
-            stock, identity = store.clean(symbol), store.identities[symbol]
+        for cleaned in store.stocks(symbols):
+            if cleaned is None:
+                unreadable += 1
+                continue
+            stock, identity = cleaned
+            symbol = stock.symbol
             stock.ticker, stock.reason = identity.ticker, identity.excluded or stock.reason
             if identity.excluded:
                 stock.counts.zero_q_left_out = 0
@@ -76,6 +81,7 @@ def write_panel(store: Store, symbols: Iterable[str], folder: Path, shards: int 
         "format": FORMAT,
         "shards": shards,
         "stocks": len(store.symbols),
+        "unreadable": unreadable,
         "has_daily": store.has_daily,
     }
     (folder / MANIFEST).write_text(json.dumps(manifest))

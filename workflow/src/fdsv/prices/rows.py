@@ -6,6 +6,7 @@ rows that each stands for. A close that is no price is one of the two codes belo
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,14 @@ class Rows:
 
     def __getitem__(self, which: Mask | Ints | slice) -> "Rows":
         return Rows(self.time[which], {name: column[which] for name, column in self.values.items()})
+
+    @cached_property
+    def rising(self) -> bool:
+        return rises(self.time)
+
+    @cached_property
+    def all_priced(self) -> bool:
+        return bool(self.values["close"].min(initial=1) > 0)
 
     def count(self, which: Mask | None = None) -> int:
         """How many rows of the files these stand for, or those of them that `which` marks."""

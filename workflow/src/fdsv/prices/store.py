@@ -1,19 +1,20 @@
 """From files to clean stocks: write the batches and the daily file, open them as a store, and clean."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from fdsv.prices.bars import Ledger, merge, on_one_clock
-from fdsv.prices.batch import read_records, write_batch
+from fdsv.prices.batch import FileRecord, read_records, write_batch
 from fdsv.prices.calendars import Schedule
 from fdsv.prices.cleaning import NO_DAILY_FILE, Stock, clean
-from fdsv.prices.clocks.files import FileClocks, Reading
+from fdsv.prices.clocks.files import FILE_COLUMNS, FileClocks, Reading
 from fdsv.prices.daily import on_sessions, write_daily
 from fdsv.prices.grid import Grid, place
-from fdsv.prices.listings import Identity, Listing, identify
+from fdsv.prices.listings import Identity, Listing, Span, identify
 from fdsv.prices.remarks import grid_notes, grid_warnings, misfit
 from fdsv.prices.rows import Rows, join
 from fdsv.prices.rules import Daily
@@ -29,44 +30,51 @@ _USUAL_MISSING = PriceSettings.model_fields["max_missing"].default
 
 
 def open_store(batches: Sequence[Path], daily: Path | None, settings: PriceSettings) -> "Store":
-    return Store([Path(batch) for batch in batches], daily, settings)
+    found = [(record, batch) for batch, folder in enumerate(batches) for record in read_records(folder)]
+    # Sources are numbered in the order of their names, so that nothing depends on the batches.
+    order = sorted(range(len(found)), key=lambda number: found[number][0].file)
+    batch_of = np.array([batch for _, batch in found], int)
+    rank = np.argsort(order).astype(np.int64)
+    spill = Spill(batches, [rank[batch_of == batch] for batch in range(len(batches))])
+    symbols = [np.array(spill.symbols(batch), object) for batch in range(len(batches))]
+    records, names = [found[number][0] for number in order], [symbols[batch] for batch in batch_of[order]]
+    return Store(records, names, spill.read, spill.spans, daily, settings)
 
 
 class Store:
-    """The rows of all batches, with each file's clock and each stock's identity worked out."""
+    """Files' rows, with each file's clock and each stock's identity worked out. See `FileClocks`."""
 
-    def __init__(self, batches: Sequence[Path], daily: Path | None, settings: PriceSettings) -> None:
-        self.settings = settings
-        self.has_daily = daily is not None
-        found = [(record, batch) for batch, folder in enumerate(batches) for record in read_records(folder)]
-        # Sources are numbered in the order of their names, so that nothing depends on the batches.
-        order = sorted(range(len(found)), key=lambda number: found[number][0].file)
-        batch_of = np.array([batch for _, batch in found], int)
-        rank = np.argsort(order).astype(np.int64)
-        self._spill = Spill(batches, [rank[batch_of == batch] for batch in range(len(batches))])
-        listings = Spill([Path(daily)], [np.zeros(1, np.int64)]) if daily else None
+    def __init__(
+        self,
+        records: list[FileRecord],
+        names: list[np.ndarray],
+        rows_of: Callable[[str], Runs],
+        spans: Mapping[str, Span],
+        daily: Path | None,
+        settings: PriceSettings,
+    ) -> None:
+        self.settings, self.has_daily, self._rows_of = settings, daily is not None, rows_of
+        listings = Spill([daily], [np.zeros(1, np.int64)]) if daily else None
         # A listing's rows are needed twice in a row: for its dates, and for its ranges.
         self._read_daily = lru_cache(_LISTINGS_KEPT)(listings.read) if listings else None
-
-        names = [np.array(self._spill.symbols(batch), object) for batch in range(len(batches))]
-        records, batch_of = [found[number][0] for number in order], batch_of[order]
-        self._clocks = FileClocks(records, [names[batch] for batch in batch_of], self._spill, settings)
-        self.files = self._clocks.table()
-
-        readable = [np.zeros(len(symbols), bool) for symbols in names]
-        for record, batch, usable in zip(records, batch_of, self._clocks.usable, strict=True):
-            readable[batch][record.symbol_numbers()] |= usable
-        spans = {
-            name: self._spill.spans[name]
-            for all_, ok in zip(names, readable, strict=True)
-            for name in all_[ok]
-        }
-        self.identities = identify(spans, listings.spans if listings else {})
+        self._clocks = FileClocks(records, names, rows_of, settings)
+        readable = {name: spans[name] for name in self._clocks.readable_symbols()}
+        self.identities = identify(readable, listings.spans if listings else {})
         self.symbols = sorted(self.identities)
+
+    @property
+    def files(self) -> pd.DataFrame:
+        return pd.DataFrame(self.file_rows(), columns=FILE_COLUMNS)
+
+    def file_rows(self) -> list[tuple[str | int, ...]]:
+        return self._clocks.file_rows()
+
+    def stocks(self, symbols: Iterable[str]) -> Iterator[tuple[Stock, Identity]]:
+        return ((self.clean(symbol), self.identities[symbol]) for symbol in symbols)
 
     def clean(self, symbol: str) -> Stock:
         identity = self.identities[symbol]
-        runs = {ticker: self._spill.read(ticker) for ticker in identity.tickers}
+        runs = {ticker: self._rows_of(ticker) for ticker in identity.tickers}
         reading = self._clocks.reading(list(runs.values()))
         grid, rows, ledger = self._place(identity, runs, reading)
         refusal = ""

@@ -24,14 +24,13 @@ class Activity:
     @classmethod
     def of(cls, rows: Rows) -> "Activity":
         filler = rows.filler()
-        traded = rows.values["close"] > 0
-        if filler is not None:
-            traded &= ~filler
-        rows = rows if traded.all() else rows[traded]
+        if not rows.all_priced or (filler is not None and filler.any()):
+            priced = rows.values["close"] > 0
+            rows = rows[priced if filler is None else priced & ~filler]
         if "count" in rows.values:
             # Trades are tallied by the minute, or their distinct times would be as many as their rows.
             rows = Rows(rows.time // MINUTE * MINUTE, rows.values)
-        if "open" in rows.values and rises(rows.time):
+        if "open" in rows.values and rows.rising:
             return cls(rows, True)
         return cls(_summed(_measured(rows)))
 

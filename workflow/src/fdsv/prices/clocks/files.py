@@ -1,13 +1,12 @@
 """The clocks of all the files in a store, and how each stock's rows are to be read with them."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from fdsv.errors import FdsvError
 from fdsv.prices.batch import FileRecord
@@ -17,7 +16,6 @@ from fdsv.prices.clocks.verdicts import Clock, Verdict
 from fdsv.prices.rows import Rows, join
 from fdsv.prices.runs import Runs
 from fdsv.prices.settings import PriceSettings
-from fdsv.prices.spill import Spill
 from fdsv.prices.units import MINUTE, Ints, duration
 from fdsv.prices.venues import Venue
 
@@ -46,12 +44,16 @@ class Reading:
 
 
 class FileClocks:
-    """`names` holds, for each record, the symbols of its batch."""
+    """`names` holds, for each record, the symbols of its batch. `rows_of` reads one symbol's rows."""
 
     def __init__(
-        self, records: list[FileRecord], names: list[np.ndarray], spill: Spill, settings: PriceSettings
+        self,
+        records: list[FileRecord],
+        names: list[np.ndarray],
+        rows_of: Callable[[str], Runs],
+        settings: PriceSettings,
     ) -> None:
-        self._records, self._names, self._spill, self._settings = records, names, spill, settings
+        self._records, self._names, self._rows_of, self._settings = records, names, rows_of, settings
         self._verdicts = [Verdict(error=record.error) for record in records]
         self._shared = np.zeros(len(records), bool)
         for sources in self._families():
@@ -79,6 +81,14 @@ class FileClocks:
     def _symbols(self, source: int) -> np.ndarray:
         return self._names[source][self._records[source].symbol_numbers()]
 
+    def readable_symbols(self) -> list[str]:
+        """The symbols of the usable files. Thousands of files may hold the same ones."""
+        batches = {id(names): names for names in self._names}
+        readable = {batch: np.zeros(len(names), bool) for batch, names in batches.items()}
+        for record, names, usable in zip(self._records, self._names, self.usable, strict=True):
+            readable[id(names)][record.symbol_numbers()] |= usable
+        return [symbol for batch, names in batches.items() for symbol in names[readable[batch]]]
+
     def _families(self) -> list[list[int]]:
         """Files are judged together if they have one layout, and the same single stock or several stocks."""
         families = defaultdict(list)
@@ -94,7 +104,7 @@ class FileClocks:
     def _read(self, family: list[int], numbers: list[int]) -> Iterator[Rows]:
         sources = [family[number] for number in numbers]
         symbols = sorted(self._symbols(max(sources, key=lambda source: self._records[source].rows)))
-        probes = map(self._spill.read, symbols[:: -(-len(symbols) // _PROBES)])
+        probes = map(self._rows_of, symbols[:: -(-len(symbols) // _PROBES)])
         return iter(
             sorted((runs.where(np.isin(runs.source, sources)).rows for runs in probes), key=len)[::-1]
         )
@@ -115,8 +125,9 @@ class FileClocks:
             if evidence and (problem := step_problem(length, step, verdict.venue, evidence.last)):
                 verdict.refuse(problem)
 
-    def table(self) -> pd.DataFrame:
-        return pd.DataFrame(map(_file_row, self._records, self._verdicts), columns=FILE_COLUMNS)
+    def file_rows(self) -> list[tuple[str | int, ...]]:
+        """A row of `FILE_COLUMNS` for each file."""
+        return list(map(_file_row, self._records, self._verdicts))
 
     def reading(self, runs: Sequence[Runs]) -> Reading:
         """A stock's market is that of most of its rows."""

@@ -61,6 +61,13 @@ class IntradayReader:
         return bool(self._cells.parser.zoned or in_utc)
 
     @property
+    def named_by_path(self) -> bool:
+        """Whether it holds one stock, for which only its path has a name."""
+        return (
+            list(self._stocks) == [""] and not self._symbol and self._symbol_role not in self._layout.labels
+        )
+
+    @property
     def usual_zone(self) -> str | None:
         """TAQ, known by its columns of corrections and conditions, is in New York time."""
         return "America/New_York" if self._layout.labels.keys() & {"correction", "condition"} else None

@@ -32,7 +32,9 @@ def _refuse(bad: Mask, numbers: Numbers) -> None:
 
 
 def scaled(numbers: Numbers, unit: int) -> Ints:
-    if not (numbers.min() >= _EARLIEST // unit and numbers.max() <= _LATEST // unit):
+    # As bits, negative numbers are the largest, so one pass clears the times since 1970.
+    cleared = numbers.dtype == np.int64 and numbers.view(np.uint64).max() <= _LATEST // unit
+    if not cleared and not (numbers.min() >= _EARLIEST // unit and numbers.max() <= _LATEST // unit):
         row = int(np.argmax(~((numbers >= _EARLIEST // unit) & (numbers <= _LATEST // unit))))
         raise BadCell(row, "the time lies outside the years 1900 to 2200. Mend or remove the row")
     if numbers.dtype.kind == "f":

@@ -17,6 +17,10 @@ _FILES_AHEAD, _LARGEST_FILE = 6, 2**24
 CACHED_BYTES = 2**28
 
 
+def is_small_parquet(path: Path) -> bool:
+    return path.suffix == ".parquet" and path.is_file() and path.stat().st_size < _LARGEST_FILE
+
+
 def prefetched(files: Iterable[Path]) -> Iterator[tuple[Path, pa.Buffer | None]]:
     """Each file, with its content if it is a small Parquet file."""
     total = 0
@@ -25,7 +29,8 @@ def prefetched(files: Iterable[Path]) -> Iterator[tuple[Path, pa.Buffer | None]]
         nonlocal total
         # Reading the file in the usual way will report any problem with it.
         with suppress(OSError):
-            if path.suffix == ".parquet" and path.is_file() and (size := path.stat().st_size) < _LARGEST_FILE:
+            if is_small_parquet(path):
+                size = path.stat().st_size
                 total += size
                 if total > CACHED_BYTES and hasattr(os, "O_DIRECT"):
                     # Some file systems have no such reads.

@@ -8,13 +8,17 @@ import pyarrow
 from fdsv.paths import listed_files
 from fdsv.prices.batch import write_batch
 from fdsv.prices.daily import write_daily
+from fdsv.prices.lone_files import lone_symbols, write_lone_files
 from fdsv.prices.settings import PriceSettings
 from fdsv.progress import tracked
 
 
-def read(reading: PriceSettings, listing: Path, folder: Path, batch: str) -> None:
+def read(reading: PriceSettings, listing: Path, folder: Path, batch: str, has_daily: bool) -> None:
     pyarrow.set_cpu_count(int(os.environ.get("FDSV_THREADS", "1")))
-    write_batch(tracked(listed_files(listing), f"Batch {batch}, files read"), reading, folder)
+    files = listed_files(listing)
+    lone = {} if has_daily else lone_symbols(files, reading)
+    write_batch(tracked([] if lone else files, f"Batch {batch}, files read"), reading, folder)
+    write_lone_files(lone, folder)
 
 
 def read_daily(reading: PriceSettings, listing: Path, folder: Path) -> None:
