@@ -21,12 +21,11 @@ from fdsv.prices.panel_writing import write_panel
 from fdsv.prices.settings import PriceSettings
 from fdsv.prices.sources import find_files
 from fdsv.prices.store import open_store
+from fdsv.runner.preloading import MALLOC_SETTINGS
 
 # The smaller size, 2.5 million bars, is past the point at which the reader's buffers are full.
 STOCKS, DAYS = 128, 250
 SETTINGS = PriceSettings(min_sessions=1)
-# The workflow starts every job with these. They make glibc reuse a freed array instead of mapping a new one.
-REUSE_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(2**25), "MALLOC_TRIM_THRESHOLD_": str(2**28)}
 
 
 def _trades(bars: pa.Table) -> pa.Table:
@@ -90,7 +89,7 @@ def measure(folder: Path, size: float) -> Iterator[dict]:
         for scale in (1, 10):
             shutil.rmtree(folder / "layout", ignore_errors=True)
             make(folder / "layout" / "prices", scale * size)
-            figures.append(_in_fresh_process(folder / "layout", REUSE_MEMORY))
+            figures.append(_in_fresh_process(folder / "layout", MALLOC_SETTINGS))
         (seconds, megabytes), large = figures
         yield row(f"Time at 10 times the size: {name}", seconds, large[0], "s", 12)
         yield row(f"Peak memory at 10 times the size: {name}", megabytes, large[1], "MB", 1.25)

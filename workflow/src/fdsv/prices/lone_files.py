@@ -42,6 +42,7 @@ def _names_no_stock(path: Path, settings: PriceSettings) -> bool:
         with explained():
             if not is_small_parquet(path):
                 return False
+            # This limit admits a million rows.
             with pa.OSFile(str(path)) as file:
                 return IntradayReader(
                     in_rows(ParquetTable(file, UNPACKED_FLOOR)), path, settings
