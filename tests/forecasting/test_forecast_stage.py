@@ -104,7 +104,7 @@ def test_events_reach_the_stocks_that_they_name(tmp_path):
 
 def test_a_grid_too_coarse_for_the_multiscale_model_is_evaluated_without_it(tmp_path):
     whole = simulated("A", 300)
-    run_stage(tmp_path, [replace(whole, prices=whole.prices[:, ::3], clock=CLOCK[::3])])
+    run_stage(tmp_path, [replace(whole, stored=whole.prices[:, ::3], clock=CLOCK[::3])])
     made = exhibits(tmp_path)
     assert made["forecast"]["forecast.has_multiscale"] is False
     assert "Multiscale" not in [row[0] for row in made["forecast_losses"].blocks[0].rows]

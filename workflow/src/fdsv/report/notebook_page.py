@@ -67,8 +67,10 @@ def notebook(source: Path, page: Path, name: str) -> None:
     cells = nbformat.read(source, as_version=4)
     with tempfile.TemporaryDirectory() as scratch:
         # The kernel gets this copy of the library, and none of the packages installed beside it.
-        Path(scratch, "fdsv").symlink_to(Path(__file__).resolve().parents[1])
-        os.environ.update(PYTHONPATH=scratch, IPYTHONDIR=scratch, FDSV_RESULTS=str(page.parents[1].resolve()))
+        (library := Path(scratch, "library")).mkdir()
+        (library / "fdsv").symlink_to(Path(__file__).resolve().parents[1])
+        results = page.parents[1].resolve()
+        os.environ.update(PYTHONPATH=str(library), IPYTHONDIR=scratch, FDSV_RESULTS=str(results))
         os.environ.pop("MPLBACKEND", None)
         # Kernels that start together can race for a TCP port, but not for a socket in their own folder.
         sockets = Config(KernelManager={"transport": "ipc", "ip": str(Path(scratch, "kernel"))})
