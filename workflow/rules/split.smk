@@ -35,6 +35,8 @@ use rule price_job as split_estimate with:
         LOGS / "split_estimate/{shard}.log",
     benchmark:
         LOGS / "split_estimate/{shard}.tsv"
+    # A shard that was just written is still in the system's cache.
+    priority: 1
 
 
 use rule light_job as split_summarise_stocks with:

@@ -12,7 +12,7 @@ use rule price_job as estimate with:
     benchmark:
         LOGS / "estimate/{shard}.tsv"
     # Its summary is the longest, and can then run beside the other stages' shards.
-    priority: 1
+    priority: 2
 
 
 use rule price_job as estimate_with_plugins with:
@@ -46,7 +46,7 @@ use rule light_job as summarise_stocks with:
         LOGS / "summarise_stocks.log",
     benchmark:
         LOGS / "summarise_stocks.tsv"
-    priority: 1
+    priority: 2
 
 
 use rule light_job as featured with:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pyarrow
 
-from fdsv.paths import listed_files
+from fdsv.paths import listed_files, saved_steadily
 from fdsv.prices.batch import write_batch
 from fdsv.prices.daily import write_daily
 from fdsv.prices.lone_files import lone_symbols, write_lone_files
@@ -17,7 +17,8 @@ def read(reading: PriceSettings, listing: Path, folder: Path, batch: str, has_da
     pyarrow.set_cpu_count(int(os.environ.get("FDSV_THREADS", "1")))
     files = listed_files(listing)
     lone = {} if has_daily else lone_symbols(files, reading)
-    write_batch(tracked([] if lone else files, f"Batch {batch}, files read"), reading, folder)
+    with saved_steadily(folder):
+        write_batch(tracked([] if lone else files, f"Batch {batch}, files read"), reading, folder)
     write_lone_files(lone, folder)
 
 
