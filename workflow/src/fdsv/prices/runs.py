@@ -38,16 +38,20 @@ class Runs:
 def encode(block: Block, ids: Ints, source: int, packed: bool) -> tuple[Ints, pa.RecordBatch]:
     """Each run's symbol, and the runs in the order of their symbols. `ids` numbers the block's symbols."""
     codes, starts, order = _grouped(block.codes, ids)
-    time = taken(block.time, order)
-    steps = np.diff(time[:201])
+    time = block.time
+    steps = np.diff(time[:201] if order is None else time[order[:201]])
     step = np.sort(steps)[len(steps) // 2] if len(steps) else 0
-    breaks = np.diff(time) != step
+    if order is None or len(order) < WORTH_COMPILING:
+        breaks = np.diff(taken(time, order)) != step
+    else:
+        breaks = np.empty(len(time) - 1, bool)
+        _mark_breaks(read_only(time), order, int(step), breaks)
     breaks[starts[1:] - 1] = True
     offsets = np.concatenate([[0], np.flatnonzero(breaks) + 1, [len(time)]]).astype(np.int32)
     first = offsets[:-1]
     columns = {
         "source": np.full(len(first), source, np.int32),
-        "start": time[first],
+        "start": time[first if order is None else order[first]],
         "step": np.full(len(first), step, np.int64),
         "length": offsets[1:] - first,
     }
@@ -94,6 +98,14 @@ def _sort_by_counting(codes: NDArray[Any], in_order: Ints, counts: Ints, order: 
     for row in range(len(codes)):
         order[places[codes[row]]] = row
         places[codes[row]] += 1
+
+
+@compiled
+def _mark_breaks(time: Ints, order: NDArray[np.uint32], step: int, breaks: Mask) -> None:
+    before = time[order[0]]
+    for row in range(len(breaks)):
+        after = time[order[row + 1]]
+        breaks[row], before = after - before != step, after
 
 
 def decode(runs: pa.RecordBatch) -> Runs:

@@ -11,8 +11,12 @@ from pathlib import Path
 
 from fdsv import interpreter
 
-# Without these, glibc maps each of a stock's arrays afresh, and page faults slow the job.
-MALLOC_SETTINGS = {"MALLOC_MMAP_THRESHOLD_": "33554432", "MALLOC_TRIM_THRESHOLD_": "268435456"}
+# Without these, glibc and pyarrow map each of a stock's arrays afresh, and page faults slow the job.
+MALLOC_SETTINGS = {
+    "MALLOC_MMAP_THRESHOLD_": "33554432",
+    "MALLOC_TRIM_THRESHOLD_": "268435456",
+    "MIMALLOC_PURGE_DELAY": "-1",
+}
 FEWEST_JOBS = 10
 # For each end of a rule's name, what its jobs import. The first holds for every job.
 _LIBRARIES = {
