@@ -14,11 +14,14 @@ from prices.any_calendar import CALENDARS, CLOCKS, Case, outcome
 
 # Over a year, every calendar has holidays. A month may have none, and then some markets look alike.
 TARGETS = {260: 0, 20: None}
+# The seed picks the first day, on which a month's outcome depends.
+SEEDS = {260: [0], 20: [0, 1, 2]}
 
 
 def measure(folder: Path) -> Iterator[dict]:
     for days, target in TARGETS.items():
-        cases = [Case(*choices, days) for choices in product(CALENDARS, ("start", "end"), CLOCKS)]
+        choices = product(CALENDARS, ("start", "end"), CLOCKS, [days], SEEDS[days])
+        cases = [Case(*choice) for choice in choices]
         results = {case: outcome(case)[0] for case in cases}
         counts, work = Counter(results.values()), f"{len(CALENDARS)} calendars, {days} sessions"
         for result in ("right", "right after advice"):

@@ -63,6 +63,14 @@ def test_one_missing_day_that_is_another_exchanges_holiday_is_refused_until_the_
     assert "XTSE" not in warned
 
 
+@pytest.mark.parametrize("start", ["2023-07-31", "2023-10-12"], ids=["New York's offset", "another"])
+def test_three_weeks_of_santiago_with_a_holiday_are_not_put_on_new_yorks_calendar(start):
+    table = naive(bars(start, 13, calendar="XSGO"), "America/Santiago")
+    market, _ = load_warned(table)
+    assert not market
+    assert "XSGO" in row(market).reason
+
+
 def test_a_user_who_expects_gaps_keeps_new_york_and_is_told_of_its_rival():
     market, warned = load_warned(bars("2023-07-31", 10, calendar="XTSE"), max_missing=1)
     assert row(market).calendar == "XNYS"

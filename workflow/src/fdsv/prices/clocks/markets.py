@@ -18,7 +18,7 @@ from fdsv.prices.venues import Venue
 
 _NEW_YORK_ZONE = "America/New_York"
 US_CLOCKS = (_NEW_YORK_ZONE, "UTC")
-_SAME_HOURS = ("XTSE", "XMEX", "XBOG")
+_SAME_HOURS = ("XTSE", "XMEX", "XBOG", "XSGO")
 _EXTENDED_HOURS = ("04:00-20:00",)
 
 
@@ -83,7 +83,9 @@ def _same_hours_elsewhere(sample: Sample, zone: str, stamp: str | None) -> Findi
     overlap = sample.overlap(Venue(), zone)
     if not (overlap.contained and 0 < overlap.absent <= 0.2 * overlap.traded + 1):
         return None
-    fits = [fit for name in _SAME_HOURS for fit in fits_of(sample, name, [zone]) if fit.exact]
+    # Santiago keeps these hours on a clock of its own.
+    clocks = {name: dict.fromkeys([zone, sample.zone or schedule(name).zone]) for name in _SAME_HOURS}
+    fits = [fit for name, zones in clocks.items() for fit in fits_of(sample, name, list(zones)) if fit.exact]
     if not (fits := [fit for fit in fits if not fit.overlap.mismatches]):
         return None
     if overlap.absent > 1:
