@@ -107,7 +107,7 @@ def test_reading_the_panel_imports_no_cleaning():
     code = "import sys, fdsv.prices.panel; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout
     ours = {name for name in loaded.split() if name.startswith("fdsv.prices.")}
-    assert ours == {"fdsv.prices.panel", "fdsv.prices.symbols"}
+    assert ours == {"fdsv.prices.arrow_files", "fdsv.prices.panel", "fdsv.prices.symbols"}
 
 
 def test_a_dropped_short_session_is_recorded():

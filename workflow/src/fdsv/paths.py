@@ -4,9 +4,6 @@ import hashlib
 import json
 import os
 import shutil
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
 from pathlib import Path
 
 
@@ -15,26 +12,6 @@ def remove(path: Path) -> None:
         shutil.rmtree(path)
     else:
         path.unlink(missing_ok=True)
-
-
-@contextmanager
-def saved_steadily(folder: Path) -> Iterator[None]:
-    """Send the folder's files to the disk as they grow. The system's own rare, large bursts stall reading."""
-    done = threading.Event()
-
-    def save() -> None:
-        while not done.wait(1):
-            # The writer itself reports any problem with its files.
-            with suppress(OSError):
-                for path in folder.glob("*.arrow"):
-                    with path.open("rb") as file:
-                        os.fsync(file.fileno())
-
-    threading.Thread(target=save, daemon=True).start()
-    try:
-        yield
-    finally:
-        done.set()
 
 
 def short_names(paths: list[str]) -> list[str]:

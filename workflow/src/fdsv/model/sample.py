@@ -4,7 +4,6 @@ from functools import cached_property
 
 import numpy as np
 
-from fdsv.compiled import WORTH_COMPILING
 from fdsv.errors import FdsvError
 from fdsv.model import curves, fast_curves, procedures
 from fdsv.model.asymptotics import innovation_kurtosis, standard_errors
@@ -25,7 +24,7 @@ class Sample:
     def __init__(self, returns: Array, order: int, fast: bool = False) -> None:
         self.returns = returns
         self.order = order
-        if fast and returns.size >= WORTH_COMPILING:
+        if fast:
             self._daily_log_q, self.gamma = fast_curves.variation_moments(returns, order)
         else:
             self._daily_log_q = self.log_q[:, -1]
@@ -53,7 +52,7 @@ class Sample:
     @cached_property
     def eta(self) -> float:
         """The kurtosis of the innovations of log g."""
-        _, phi = procedures.coefficients(self.gamma, "A", 1)
+        _, phi = self._solution("A", 1)
         return float(innovation_kurtosis(self._daily_log_q, phi))
 
     def estimate(self, procedure: str, alpha_steps: int = 1, bias_correct: bool = False) -> Estimate:
@@ -66,13 +65,16 @@ class Sample:
         return standard_errors(estimate, self.eta, self.n_observed)
 
     def coefficients(self, procedure: str, alpha_steps: int) -> tuple[Array, Array]:
-        """The mean of Γ over the times that a procedure uses, and its φ. Each is solved once."""
+        """The mean of Γ over the times that a procedure uses, and its φ."""
         if not 1 <= alpha_steps <= self.intervals:
             raise FdsvError(
                 f"alpha_steps is {alpha_steps}, but a session has {self.intervals} intervals. "
                 f"Choose it from 1 to {self.intervals}."
             )
         self._require_solution(procedure, alpha_steps)
+        return self._solution(procedure, alpha_steps)
+
+    def _solution(self, procedure: str, alpha_steps: int) -> tuple[Array, Array]:
         key = procedure, 1 if procedure == "A" else alpha_steps
         if key not in self._solved:
             self._solved[key] = procedures.coefficients(self.gamma, *key)

@@ -1,11 +1,12 @@
 """Reading a batch of files, each once, into a folder: their rows by symbol, and what each file shows."""
 
 import json
-from collections import defaultdict, deque
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from dataclasses import dataclass, field
+from functools import partial
+from itertools import chain, repeat
 from pathlib import Path
 
 import numpy as np
@@ -18,11 +19,11 @@ from fdsv.prices.clocks.inference import infer_lone_file
 from fdsv.prices.clocks.verdicts import Verdict
 from fdsv.prices.reading.containers import Source, explained, explained_each, sources
 from fdsv.prices.reading.intraday import IntradayReader
-from fdsv.prices.reading.prefetching import prefetched
+from fdsv.prices.reading.prefetching import in_advance, prefetched
 from fdsv.prices.reading.table import NoRows
 from fdsv.prices.rows import Block
 from fdsv.prices.settings import PriceSettings
-from fdsv.prices.spill import Spill, SpillWriter
+from fdsv.prices.spill import Spill, SpillWriter, spilled_symbols
 from fdsv.prices.units import Ints
 
 # It takes a source's number and a block of its rows, and returns the numbers given to the block's symbols.
@@ -47,6 +48,10 @@ class FileRecord:
     evidence: Evidence | None = None
     # The clock and market, if this turns out to be its stock's only file.
     alone: Verdict | None = None
+
+    @property
+    def n_symbols(self) -> int:
+        return int(self.symbols or "0", 16).bit_count()
 
     def symbol_numbers(self) -> np.ndarray:
         return np.flatnonzero(np.unpackbits(np.frombuffer(bytes.fromhex(self.symbols), np.uint8)).view(bool))
@@ -86,10 +91,10 @@ def _judge_lone_files(records: list[FileRecord], settings: PriceSettings, folder
     """Seeking a stock's market takes a while, so it is done here once, and not by every job that cleans."""
     files = defaultdict(list)
     for number, record in enumerate(records):
-        if record.evidence and int(record.symbols, 16).bit_count() == 1:
+        if record.evidence and record.n_symbols == 1:
             files[int(record.symbol_numbers()[0])].append(number)
     spill = Spill([folder], [np.arange(len(records))])
-    symbols = spill.symbols(0)
+    symbols = spilled_symbols(folder)
     for symbol, (number, *others) in files.items():
         record = records[number]
         if record.evidence and not others and (settings.hours or not record.evidence.confirmed):
@@ -114,18 +119,16 @@ def read_records(folder: Path) -> list[FileRecord]:
 
 def _read_ahead(blocks: Iterator[Block]) -> Iterator[Block]:
     """Given a second core, make the next blocks in a thread while one is used. pyarrow releases the GIL."""
-    if (block := next(blocks, None)) is None:
+    if (first := next(blocks, None)) is None:
         return
-    if pa.cpu_count() == 1 or len(block) < _WORTH_A_THREAD:
+    if pa.cpu_count() == 1 or len(first) < _WORTH_A_THREAD:
+        yield from chain([first], blocks)
+        return
+    step = partial(next, chain([first], blocks), None)
+    for block in in_advance(repeat(step), _BLOCKS_AHEAD):
+        if block is None:
+            return
         yield block
-        yield from blocks
-        return
-    with ThreadPoolExecutor(1) as pool:
-        coming = deque(pool.submit(next, blocks, None) for _ in range(_BLOCKS_AHEAD))
-        while block is not None:
-            yield block
-            block = coming.popleft().result()
-            coming.append(pool.submit(next, blocks, None))
 
 
 def _tallied(blocks: Iterator[Block], tally: Tally) -> Iterator[Block]:

@@ -65,6 +65,11 @@ class Identity:
     # The reason to leave it out whatever its prices are, if there is one.
     excluded: str = ""
 
+    @classmethod
+    def unlisted(cls, symbol: str) -> "Identity":
+        """A stock that no daily file speaks of."""
+        return cls({symbol: []}, ticker=symbol)
+
 
 def identify(symbols: Mapping[str, Span], daily: Mapping[str, Span]) -> dict[str, Identity]:
     """From the intraday symbols and the daily file's listings, with their spans, to the stocks."""

@@ -12,14 +12,14 @@ import pyarrow as pa
 from fdsv.errors import FdsvError
 from fdsv.prices.batch import read_files, write_batch
 from fdsv.prices.cleaning import Stock
-from fdsv.prices.clocks.files import FILE_COLUMNS
+from fdsv.prices.clocks.files import FILE_COLUMNS, FileClocks
 from fdsv.prices.listings import Identity
 from fdsv.prices.lone_files import read_lone_files
 from fdsv.prices.reading.prefetching import prefetched
 from fdsv.prices.rows import Block, Rows, join
 from fdsv.prices.runs import Runs
 from fdsv.prices.settings import PriceSettings
-from fdsv.prices.spill import Spill
+from fdsv.prices.spill import spilled_symbols
 from fdsv.prices.store import Store, open_store
 from fdsv.prices.symbols import case_twins
 from fdsv.prices.units import Ints
@@ -35,9 +35,9 @@ class LoneStore:
         self._files: dict[str, list[Path]] = defaultdict(list)
         for file, symbol in sorted(pair for batch in batches for pair in read_lone_files(batch).items()):
             self._files[symbol].append(Path(file))
-        # A stock's files are judged together, and a daily file may join several tickers into one stock.
-        regrouped = Spill(batches, [np.zeros(0, np.int64)]).spans.keys() if self._files else set()
+        regrouped = {symbol for batch in batches for symbol in spilled_symbols(batch)}
         twins = case_twins([*{*regrouped, *self._files}])
+        # A stock's files are judged together, and a daily file may join several tickers into one stock.
         tied = [symbol for symbol in self._files if daily or symbol in regrouped or symbol in twins]
         write_batch([file for symbol in tied for file in self._files.pop(symbol)], settings, scratch)
         self._regrouped = open_store([*batches, scratch], daily, settings)
@@ -79,6 +79,6 @@ class LoneStore:
             sources, parts = zip(*blocks, strict=True)
             return Runs(join(parts), np.array(sources), np.array([len(part) for part in parts]))
 
-        # Only a daily file has a use for a stock's span.
-        names = [np.array([symbol], object)] * len(records)
-        return Store(records, names, read, {symbol: (0, 0)}, None, self._settings)
+        names, batch_of = [np.array([symbol], object)], np.zeros(len(records), np.int64)
+        clocks = FileClocks(records, batch_of, names, read, self._settings)
+        return Store(clocks, {name: Identity.unlisted(name) for name in clocks.readable_symbols()}, None)

@@ -18,6 +18,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from fdsv.errors import FdsvError
+from fdsv.prices.arrow_files import open_batches
 from fdsv.prices.symbols import MissingStock, candidates, resolve
 
 FORMAT = 1
@@ -96,7 +97,7 @@ class Panel:
         }
         self.symbols = sorted(self._places)
         # Opening a shard reads the index of all its stocks, so the latest one stays open.
-        self._open_prices = lru_cache(1)(_open)
+        self._open_prices = lru_cache(1)(open_batches)
 
     @cached_property
     def report(self) -> pd.DataFrame:
@@ -125,10 +126,9 @@ class Panel:
     @cached_property
     def files(self) -> pd.DataFrame:
         """A row for each source. Every shard lists those that were regrouped, and its own lone files."""
-        tables = self._tables("files")
-        if len(tables) == 1:
-            return tables[0].to_pandas()
-        files = pa.concat_tables([table for table in tables if len(table)] or tables[:1]).to_pandas()
+        files = self._joined("files").to_pandas()
+        if len(self.folders) == 1:
+            return files
         return files.drop_duplicates().sort_values("file", kind="stable", ignore_index=True)
 
     def stock(self, symbol: str) -> Stock:
@@ -199,10 +199,12 @@ class Panel:
     def _tables(self, name: str) -> list[pa.Table]:
         return [_read(self.path(shard, f"{name}.arrow")) for shard in range(len(self.folders))]
 
-    def _gather(self, name: str) -> pd.DataFrame:
+    def _joined(self, name: str) -> pa.Table:
         tables = self._tables(name)
-        table = pa.concat_tables([table for table in tables if len(table)] or tables[:1])
-        return table.sort_by("symbol").to_pandas(date_as_object=False)
+        return pa.concat_tables([table for table in tables if len(table)] or tables[:1])
+
+    def _gather(self, name: str) -> pd.DataFrame:
+        return self._joined(name).sort_by("symbol").to_pandas(date_as_object=False)
 
 
 def describe_grids(report: pd.DataFrame) -> dict[str, int]:
@@ -240,11 +242,6 @@ def _manifest(folder: Path) -> dict[str, Any]:
     if manifest.get("format") != FORMAT:
         raise FdsvError(f"Another version of fdsv wrote the panel in {folder}. Run the workflow again.")
     return manifest
-
-
-def _open(path: Path) -> pa.ipc.RecordBatchFileReader:
-    # A memory map would count every stock that was ever read towards the job's memory.
-    return pa.ipc.open_file(pa.OSFile(str(path)), options=pa.ipc.IpcReadOptions(use_threads=False))
 
 
 def _read(path: Path) -> pa.Table:

@@ -15,11 +15,12 @@ from typing import Any, Self
 import numpy as np
 import pyarrow as pa
 
+from fdsv.prices.arrow_files import open_batches
 from fdsv.prices.rows import Block, join, stretches
 from fdsv.prices.runs import Runs, decode, encode, last_times, reordered
 from fdsv.prices.units import Ints
 
-__all__ = ["Runs", "Spill", "SpillWriter"]
+__all__ = ["Runs", "Spill", "SpillWriter", "spilled_symbols"]
 
 # Waiting rows are written once their pieces average this size, or they reach either limit after it.
 PIECE_BYTES = 32 * 2**10
@@ -139,9 +140,13 @@ class SpillWriter:
             writer.write_batch(index)
 
 
-def _open(path: Path) -> pa.ipc.RecordBatchFileReader:
-    # A memory map would count every row that was ever read towards the job's memory.
-    return pa.ipc.open_file(pa.OSFile(str(path)), options=pa.ipc.IpcReadOptions(use_threads=False))
+def spilled_symbols(folder: Path) -> list[str]:
+    """A folder's symbols, in the order of the numbers that its writer gave them."""
+    return list(_index(folder)["symbol"].to_pylist())
+
+
+def _index(folder: Path) -> pa.RecordBatch:
+    return open_batches(folder / "index.arrow").get_batch(0)
 
 
 class Spill:
@@ -150,9 +155,9 @@ class Spill:
     def __init__(self, folders: Sequence[Path], sources: Sequence[Ints]) -> None:
         self._sources = np.concatenate(sources)
         self._first_source = np.cumsum([0, *map(len, sources)])
-        self._indexes = [_open(folder / "index.arrow").get_batch(0) for folder in folders]
+        self._indexes = list(map(_index, folders))
         self._file = lru_cache(_OPEN_FILES)(
-            lambda folder, file: _open(folders[folder] / f"rows-{file}.arrow")
+            lambda folder, file: open_batches(folders[folder] / f"rows-{file}.arrow")
         )
         # For each symbol, the folders that hold it and its row in the index of each.
         self._places: dict[str, list[tuple[int, int]]] = defaultdict(list)
@@ -163,10 +168,6 @@ class Spill:
                 self._places[name].append((folder, row))
                 known = self.spans.get(name, (first, last))
                 self.spans[name] = (min(first, known[0]), max(last, known[1]))
-
-    def symbols(self, folder: int) -> list[str]:
-        """One folder's symbols, in the order of the numbers that its writer gave them."""
-        return list(self._indexes[folder]["symbol"].to_pylist())
 
     def read(self, symbol: str) -> Runs:
         """Each source's rows keep their order."""

@@ -1,6 +1,6 @@
 """From files to clean stocks: write the batches and the daily file, open them as a store, and clean."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 from pathlib import Path
 
@@ -8,19 +8,19 @@ import numpy as np
 import pandas as pd
 
 from fdsv.prices.bars import Ledger, merge, on_one_clock
-from fdsv.prices.batch import FileRecord, read_records, write_batch
+from fdsv.prices.batch import read_records, write_batch
 from fdsv.prices.calendars import Schedule
-from fdsv.prices.cleaning import NO_DAILY_FILE, Stock, clean
+from fdsv.prices.cleaning import NO_DAILY_FILE, Counts, Stock, clean
 from fdsv.prices.clocks.files import FILE_COLUMNS, FileClocks, Reading
 from fdsv.prices.daily import on_sessions, write_daily
 from fdsv.prices.grid import Grid, place
-from fdsv.prices.listings import Identity, Listing, Span, identify
+from fdsv.prices.listings import Identity, Listing, identify
 from fdsv.prices.remarks import grid_notes, grid_warnings, misfit
 from fdsv.prices.rows import Rows, join
 from fdsv.prices.rules import Daily
 from fdsv.prices.runs import Runs
 from fdsv.prices.settings import PriceSettings
-from fdsv.prices.spill import Spill
+from fdsv.prices.spill import Spill, spilled_symbols
 from fdsv.prices.venues import DATA_DAYS, possible_sessions
 
 __all__ = ["Stock", "Store", "open_store", "write_batch", "write_daily"]
@@ -36,31 +36,23 @@ def open_store(batches: Sequence[Path], daily: Path | None, settings: PriceSetti
     batch_of = np.array([batch for _, batch in found], int)
     rank = np.argsort(order).astype(np.int64)
     spill = Spill(batches, [rank[batch_of == batch] for batch in range(len(batches))])
-    symbols = [np.array(spill.symbols(batch), object) for batch in range(len(batches))]
-    records, names = [found[number][0] for number in order], [symbols[batch] for batch in batch_of[order]]
-    return Store(records, names, spill.read, spill.spans, daily, settings)
+    symbols = [np.array(spilled_symbols(folder), object) for folder in batches]
+    clocks = FileClocks(
+        [found[number][0] for number in order], batch_of[order], symbols, spill.read, settings
+    )
+    listings = Spill([daily], [np.zeros(1, np.int64)]) if daily else None
+    readable = {name: spill.spans[name] for name in clocks.readable_symbols()}
+    return Store(clocks, identify(readable, listings.spans if listings else {}), listings)
 
 
 class Store:
-    """Files' rows, with each file's clock and each stock's identity worked out. See `FileClocks`."""
+    """Files' rows, with each file's clock and each stock's identity. `listings` holds the daily file."""
 
-    def __init__(
-        self,
-        records: list[FileRecord],
-        names: list[np.ndarray],
-        rows_of: Callable[[str], Runs],
-        spans: Mapping[str, Span],
-        daily: Path | None,
-        settings: PriceSettings,
-    ) -> None:
-        self.settings, self.has_daily, self._rows_of = settings, daily is not None, rows_of
-        listings = Spill([daily], [np.zeros(1, np.int64)]) if daily else None
+    def __init__(self, clocks: FileClocks, identities: dict[str, Identity], listings: Spill | None) -> None:
+        self.settings, self.has_daily = clocks.settings, listings is not None
+        self._clocks, self.identities, self.symbols = clocks, identities, sorted(identities)
         # A listing's rows are needed twice in a row: for its dates, and for its ranges.
         self._read_daily = lru_cache(_LISTINGS_KEPT)(listings.read) if listings else None
-        self._clocks = FileClocks(records, names, rows_of, settings)
-        readable = {name: spans[name] for name in self._clocks.readable_symbols()}
-        self.identities = identify(readable, listings.spans if listings else {})
-        self.symbols = sorted(self.identities)
 
     @property
     def files(self) -> pd.DataFrame:
@@ -74,7 +66,7 @@ class Store:
 
     def clean(self, symbol: str) -> Stock:
         identity = self.identities[symbol]
-        runs = {ticker: self._rows_of(ticker) for ticker in identity.tickers}
+        runs = {ticker: self._clocks.rows_of(ticker) for ticker in identity.tickers}
         reading = self._clocks.reading(list(runs.values()))
         grid, rows, ledger = self._place(identity, runs, reading)
         refusal = ""
@@ -92,15 +84,7 @@ class Store:
         )
         daily = self._daily_values(identity, grid.sessions)
         stock = clean(symbol, list(identity.tickers)[-1], grid, daily, ledger, self.settings)
-        if reading.contradiction and stock.counts.missing_share > self.settings.max_missing:
-            # The usual advice, to allow more missing prices, would keep the stock on the wrong grid.
-            refusal = (
-                f"Rule 2: {stock.counts.missing_share:.1%} of its prices are missing. {reading.contradiction}"
-            )
-        # A session that may be another exchange's holiday passes for a gap only if the user expects gaps.
-        if reading.rival and stock.counts.unobserved_days and self.settings.max_missing <= _USUAL_MISSING:
-            refusal = reading.rival
-        stock.reason = refusal or stock.reason
+        stock.reason = _doubt(reading, stock.counts, self.settings) or refusal or stock.reason
         stock.warnings += [*reading.warnings, *warnings]
         if stock.rows.get("unlisted"):
             stock.warnings.append(
@@ -151,3 +135,14 @@ class Store:
             return identity.why_no_daily
         rows = join([self._read_daily(key).rows for key in identity.daily_keys])
         return on_sessions(rows, sessions.date, sessions.zone)
+
+
+def _doubt(reading: Reading, counts: Counts, settings: PriceSettings) -> str:
+    """The reason to leave a stock out, if its gaps suggest that it is on another exchange's grid."""
+    # A session that may be another exchange's holiday passes for a gap only if the user expects gaps.
+    if reading.rival and counts.unobserved_days and settings.max_missing <= _USUAL_MISSING:
+        return reading.rival
+    # The usual advice, to allow more missing prices, would keep the stock on the wrong grid.
+    if reading.contradiction and counts.missing_share > settings.max_missing:
+        return f"Rule 2: {counts.missing_share:.1%} of its prices are missing. {reading.contradiction}"
+    return ""

@@ -19,11 +19,14 @@ def shard_stocks(folders: list[Path], shard: str, symbols: list[str] | None = No
     return map(panel.stock, tracked(chosen, f"Shard {shard}, stocks done"))
 
 
+def is_long(stock: Stock) -> bool:
+    """Whether compiled loops are worth their start for this stock."""
+    return stock.stored.size >= WORTH_COMPILING
+
+
 def stock_returns(stock: Stock) -> Array:
-    """The log returns. Those of a long stock come straight from its stored prices, by compiled loops."""
-    if stock.stored.size < WORTH_COMPILING:
-        return curves.log_returns(stock.prices)
-    return fast_curves.log_returns(stock.stored)
+    """The log returns. Those of a long stock come straight from its stored prices."""
+    return fast_curves.log_returns(stock.stored) if is_long(stock) else curves.log_returns(stock.prices)
 
 
 def gather(shards: Iterable[pd.DataFrame]) -> pd.DataFrame:

@@ -44,16 +44,18 @@ class Reading:
 
 
 class FileClocks:
-    """`names` holds, for each record, the symbols of its batch. `rows_of` reads one symbol's rows."""
+    """`names` holds each batch's symbols, and `batch_of` each record's batch. `rows_of` reads a symbol."""
 
     def __init__(
         self,
         records: list[FileRecord],
+        batch_of: Ints,
         names: list[np.ndarray],
         rows_of: Callable[[str], Runs],
         settings: PriceSettings,
     ) -> None:
-        self._records, self._names, self._rows_of, self._settings = records, names, rows_of, settings
+        self._records, self._batch_of, self._names = records, batch_of, names
+        self.rows_of, self.settings = rows_of, settings
         self._verdicts = [Verdict(error=record.error) for record in records]
         self._shared = np.zeros(len(records), bool)
         for sources in self._families():
@@ -79,24 +81,22 @@ class FileClocks:
         )
 
     def _symbols(self, source: int) -> np.ndarray:
-        return self._names[source][self._records[source].symbol_numbers()]
+        return self._names[self._batch_of[source]][self._records[source].symbol_numbers()]
 
     def readable_symbols(self) -> list[str]:
         """The symbols of the usable files. Thousands of files may hold the same ones."""
-        batches = {id(names): names for names in self._names}
-        readable = {batch: np.zeros(len(names), bool) for batch, names in batches.items()}
-        for record, names, usable in zip(self._records, self._names, self.usable, strict=True):
-            readable[id(names)][record.symbol_numbers()] |= usable
-        return [symbol for batch, names in batches.items() for symbol in names[readable[batch]]]
+        readable = [np.zeros(len(names), bool) for names in self._names]
+        for source in np.flatnonzero(self.usable):
+            readable[self._batch_of[source]][self._records[source].symbol_numbers()] = True
+        return [symbol for names, marks in zip(self._names, readable, strict=True) for symbol in names[marks]]
 
     def _families(self) -> list[list[int]]:
         """Files are judged together if they have one layout, and the same single stock or several stocks."""
         families = defaultdict(list)
         for source, record in enumerate(self._records):
             if record.evidence:
-                numbers = record.symbol_numbers()
-                self._shared[source] = len(numbers) > 1
-                families[record.form, None if len(numbers) > 1 else self._names[source][numbers[0]]].append(
+                self._shared[source] = record.n_symbols > 1
+                families[record.form, None if self._shared[source] else self._symbols(source)[0]].append(
                     source
                 )
         return list(families.values())
@@ -104,13 +104,13 @@ class FileClocks:
     def _read(self, family: list[int], numbers: list[int]) -> Iterator[Rows]:
         sources = [family[number] for number in numbers]
         symbols = sorted(self._symbols(max(sources, key=lambda source: self._records[source].rows)))
-        probes = map(self._rows_of, symbols[:: -(-len(symbols) // _PROBES)])
+        probes = map(self.rows_of, symbols[:: -(-len(symbols) // _PROBES)])
         return iter(
             sorted((runs.where(np.isin(runs.source, sources)).rows for runs in probes), key=len)[::-1]
         )
 
     def _refuse_misfit_bars(self) -> None:
-        usual = self._settings.step_minutes * MINUTE
+        usual = self.settings.step_minutes * MINUTE
         lengths = {source: v.clock.length for source, v in enumerate(self._verdicts) if v.clock}
         stocks: dict[int, set[str]] = defaultdict(set)
         if len(set(lengths.values())) > 1 and max(lengths.values()) > usual:
@@ -120,7 +120,7 @@ class FileClocks:
             finer = [
                 own for own in stocks if own < length > usual and stocks[own] & set(self._symbols(source))
             ]
-            step, verdict = grid_step(min([length, *finer]), self._settings), self._verdicts[source]
+            step, verdict = grid_step(min([length, *finer]), self.settings), self._verdicts[source]
             evidence = self._records[source].evidence
             if evidence and (problem := step_problem(length, step, verdict.venue, evidence.last)):
                 verdict.refuse(problem)
@@ -154,8 +154,8 @@ class FileClocks:
                 f"Most of its rows fit {venue.describe()}, which was used, but some of its files fit "
                 f"{' and '.join(others)}. If they are two listings, give each a symbol of its own."
             )
-        step = grid_step(min(verdict.clock.length for verdict in verdicts if verdict.clock), self._settings)
-        shared = not (self._settings.calendar or self._settings.hours) and self._shared[sources].all()
+        step = grid_step(min(verdict.clock.length for verdict in verdicts if verdict.clock), self.settings)
+        shared = not (self.settings.calendar or self.settings.hours) and self._shared[sources].all()
         against = next(filter(None, (verdict.contradiction for verdict in verdicts)), "")
         rival = next(filter(None, (verdict.rival for verdict in verdicts)), "")
         clocks = self._clocks, self._clock_of
@@ -171,14 +171,14 @@ class FileClocks:
         try:
             # The latest rows are enough to show that the market is the usual one.
             for part in [rows[-_SCREENED_ROWS:], rows][len(rows) <= _SCREENED_ROWS :]:
-                verdict = infer_alone(part, evidence, self._settings)
+                verdict = infer_alone(part, evidence, self.settings)
                 if verdict.venue.calendar == usual.venue.calendar and not verdict.foreign:
                     return None
         except FdsvError:
             return None
         if not verdict.clock:
             return verdict.error
-        step = grid_step(verdict.clock.length, self._settings)
+        step = grid_step(verdict.clock.length, self.settings)
         if problem := step_problem(verdict.clock.length, step, verdict.venue, int(rows.time.max())):
             return problem
         notes = [text for text in usual.notes if text not in self._verdicts[sources[0]].notes] + verdict.notes

@@ -1,20 +1,35 @@
-"""Fetching the next few Parquet files from the disk while one is decoded."""
+"""Fetching the next few files from the disk while one is decoded."""
 
 import mmap
 import os
 from collections import deque
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
-from itertools import islice
+from functools import partial
 from pathlib import Path
+from typing import TypeVar
 
 import pyarrow as pa
 
-_FILES_AHEAD, _LARGEST_FILE = 6, 2**24
+_FILES_AHEAD, _LARGEST_FILE = 5, 2**24
 # Once this much has been read, files bypass the system's cache. Filling it costs a quarter as much as
 # decoding them, and would push out the regrouped rows, which are read again.
 CACHED_BYTES = 2**28
+
+_Result = TypeVar("_Result")
+
+
+def in_advance(steps: Iterable[Callable[[], _Result]], ahead: int) -> Iterator[_Result]:
+    """The result of each step in turn. One thread takes the steps, up to `ahead` past the one in use."""
+    coming: deque[Future[_Result]] = deque()
+    with ThreadPoolExecutor(1) as pool:
+        for step in steps:
+            coming.append(pool.submit(step))
+            if len(coming) > ahead:
+                yield coming.popleft().result()
+        while coming:
+            yield coming.popleft().result()
 
 
 def is_small_parquet(path: Path) -> bool:
@@ -22,10 +37,10 @@ def is_small_parquet(path: Path) -> bool:
 
 
 def prefetched(files: Iterable[Path]) -> Iterator[tuple[Path, pa.Buffer | None]]:
-    """Each file, with its content if it is a small Parquet file."""
+    """Each file, with its content if it is a small Parquet file. The system is asked to cache the others."""
     total = 0
 
-    def fetch(path: Path) -> pa.Buffer | None:
+    def fetch(path: Path) -> tuple[Path, pa.Buffer | None]:
         nonlocal total
         # Reading the file in the usual way will report any problem with it.
         with suppress(OSError):
@@ -35,20 +50,14 @@ def prefetched(files: Iterable[Path]) -> Iterator[tuple[Path, pa.Buffer | None]]
                 if total > CACHED_BYTES and hasattr(os, "O_DIRECT"):
                     # Some file systems have no such reads.
                     with suppress(OSError):
-                        return _content(path, size, os.O_DIRECT)
-                return _content(path, size, 0)
-        return None
+                        return path, _content(path, size, os.O_DIRECT)
+                return path, _content(path, size, 0)
+            if path.is_file() and hasattr(os, "posix_fadvise"):
+                with path.open("rb") as file:
+                    os.posix_fadvise(file.fileno(), 0, _LARGEST_FILE, os.POSIX_FADV_WILLNEED)
+        return path, None
 
-    coming: deque[tuple[Path, Future[pa.Buffer | None]]] = deque()
-    with ThreadPoolExecutor(1) as pool:
-        waiting = iter(files)
-        while True:
-            for path in islice(waiting, _FILES_AHEAD - len(coming)):
-                coming.append((path, pool.submit(fetch, path)))
-            if not coming:
-                return
-            path, content = coming.popleft()
-            yield path, content.result()
+    return in_advance((partial(fetch, path) for path in files), _FILES_AHEAD)
 
 
 def _content(path: Path, size: int, flags: int) -> pa.Buffer | None:

@@ -5,7 +5,7 @@ from tempfile import TemporaryDirectory
 
 import pyarrow
 
-from fdsv.paths import saved_steadily
+from fdsv.prices.arrow_files import saved_steadily
 from fdsv.prices.lone_store import LoneStore
 from fdsv.prices.panel_writing import write_panel
 from fdsv.prices.settings import PriceSettings

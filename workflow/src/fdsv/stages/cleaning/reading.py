@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pyarrow
 
-from fdsv.paths import listed_files, saved_steadily
+from fdsv.paths import listed_files
+from fdsv.prices.arrow_files import saved_steadily
 from fdsv.prices.batch import write_batch
 from fdsv.prices.daily import write_daily
 from fdsv.prices.lone_files import lone_symbols, write_lone_files

@@ -13,7 +13,7 @@ from fdsv.model.sample import Sample
 from fdsv.prices.panel import Panel, Stock
 from fdsv.stages.estimates import EstimateRow, Failure, article_rows
 from fdsv.stages.setting_types import EstimationSettings
-from fdsv.stages.shards import shard_stocks, stock_returns
+from fdsv.stages.shards import is_long, shard_stocks, stock_returns
 from fdsv.tidy import read_metadata, write_table
 
 
@@ -39,7 +39,7 @@ def featured(
 def stock_rows(stock: Stock, settings: EstimationSettings) -> Iterable[EstimateRow | Failure]:
     """An estimator that fails gives its reason, and stops no other."""
     try:
-        sample = Sample(stock_returns(stock), settings.order, fast=True)
+        sample = Sample(stock_returns(stock), settings.order, fast=is_long(stock))
     except FdsvError as error:
         return [Failure(stock.symbol, name, settings.alpha_steps, str(error)) for name in PROCEDURES]
     further = [alpha for alpha in settings.sensitivity_alpha_steps if alpha <= sample.intervals]
