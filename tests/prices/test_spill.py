@@ -30,7 +30,6 @@ def packed(monkeypatch):
 def test_each_symbol_gets_its_rows_back_in_their_order(tmp_path, monkeypatch, order, unpacked_rows):
     monkeypatch.setattr("fdsv.prices.spill.UNPACKED_ROWS", unpacked_rows)
     if order == "mixed and large":
-        monkeypatch.setattr("fdsv.prices.runs.WORTH_COMPILING", 0)
         monkeypatch.setattr("fdsv.prices.rows.WORTH_COMPILING", 0)
     rng = np.random.default_rng(0)
     blocks = [random_block(rng, order == "grouped") for _ in range(8)]

@@ -83,6 +83,6 @@ use rule light_job as summarise_cleaning with:
         LOGS / "summarise_cleaning.log",
     benchmark:
         LOGS / "summarise_cleaning.tsv"
-    priority: 1
+    priority: 2
     params:
         call=call(synthetic=PLAN.synthetic),

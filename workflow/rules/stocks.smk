@@ -67,7 +67,7 @@ use rule light_job as featured with:
 use rule light_job as merge_estimates with:
     input:
         PLAN.settings("stages"),
-        **job("stages.stocks.summary"),
+        **job("stages.stocks.merging"),
         parts=results(stage.estimates for stage in PLAN.stages if stage.estimates),
     output:
         estimates=RESULTS / "estimates.csv",

@@ -1,9 +1,9 @@
 """The sessions of an exchange, and the grid of times within them."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from difflib import get_close_matches
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -52,8 +52,11 @@ class Schedule:
         return len(self.date)
 
     def __getitem__(self, which: slice | Mask | Ints) -> "Schedule":
-        arrays = {name: value[which] for name, value in vars(self).items() if not isinstance(value, str)}
-        return replace(self, **arrays)
+        if isinstance(which, np.ndarray) and which.dtype == bool:
+            which = np.flatnonzero(which)
+        # Indexing picks the rows of a table several times slower than `take` does.
+        edges = self.edges[which] if isinstance(which, slice) else self.edges.take(which, axis=0)
+        return Schedule(self.name, self.zone, self.date[which], edges, self.short[which], self.listed[which])
 
     @property
     def open(self) -> Ints:
@@ -71,7 +74,7 @@ class Schedule:
     def breaks(self) -> Iterator[tuple[Ints, Ints]]:
         return zip(self.edges.T[1:-1:2], self.edges.T[2::2], strict=True)
 
-    @property
+    @cached_property
     def length(self) -> Ints:
         return self.close - self.open - sum(resume - pause for pause, resume in self.breaks)
 

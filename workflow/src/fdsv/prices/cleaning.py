@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fdsv.compiled import compiled
 from fdsv.prices import flags, rules
 from fdsv.prices.bars import Ledger
 from fdsv.prices.grid import Grid
@@ -133,10 +134,10 @@ def clean(
 
     stock.short_sessions = _short_sessions(grid)
     prices = grid.prices
-    low, high = _extremes(prices)
-    gappy = np.flatnonzero(np.isnan(low))
+    low, high, repeats = _survey_days(prices)
+    gappy = np.flatnonzero(np.isnan(high))
     part = prices[gappy]
-    low[gappy], high[gappy] = np.fmin.reduce(part, axis=1), np.fmax.reduce(part, axis=1)
+    high[gappy] = np.fmax.reduce(part, axis=1)
     observed = ~np.isnan(low)
     counts.missing_prices = int(np.isnan(part).sum())
     counts.missing_share = counts.missing_prices / prices.size
@@ -146,7 +147,7 @@ def clean(
             f"No day has a price at {len(blind)} of the grid's times, from {grid.clock[blind[0]]}. "
             "Check `calendar`, `timezone`, `stamp` and `interval_minutes`."
         )
-    found = flags.stale_runs(prices, grid.step)
+    found = flags.stale_runs(prices, grid.step, repeats)
     found += flags.unfinished_last_day(prices, grid.clock, filled=False)
     if isinstance(daily, Daily):
         gappy = np.union1d(gappy, _apply_daily(stock, daily, low, high))
@@ -184,9 +185,24 @@ def _short_sessions(grid: Grid) -> dict[str, float]:
     return dict(zip(dates.tolist(), (spanned.length[dropped] / full.length.min()).tolist(), strict=True))
 
 
-def _extremes(prices: Floats) -> tuple[Floats, Floats]:
-    starts = np.arange(0, prices.size, prices.shape[1])
-    return np.minimum.reduceat(prices.ravel(), starts), np.maximum.reduceat(prices.ravel(), starts)
+def _survey_days(prices: Floats) -> tuple[Floats, Floats, Ints]:
+    """Each day's lowest price, its highest or NaN if one is missing, and how often a value repeats."""
+    (low, high), repeats = np.empty((2, len(prices)), np.uint64), np.empty(len(prices), np.int64)
+    # Positive numbers and NaN sort as their bits do, and only whole numbers are compared several at a time.
+    _fill_survey(prices.view(np.uint64), low, high, repeats)
+    return low.view(float), high.view(float), repeats
+
+
+@compiled
+def _fill_survey(bits: NDArray[Any], low: NDArray[Any], high: NDArray[Any], repeats: Ints) -> None:
+    for day in range(len(bits)):
+        least = most = bits[day, 0]
+        count = 0
+        for point in range(bits.shape[1] - 1):
+            value = bits[day, point + 1]
+            least, most = value if value < least else least, value if value > most else most
+            count += value == bits[day, point]
+        low[day], high[day], repeats[day] = least, most, count
 
 
 def _apply_daily(stock: Stock, daily: Daily, low: Floats, high: Floats) -> Ints:

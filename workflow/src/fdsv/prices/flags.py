@@ -61,10 +61,14 @@ def jumps(prices: Floats, clock: list[str], low: Floats, high: Floats) -> list[F
     ]
 
 
-def stale_runs(prices: Floats, step: int) -> list[Flag]:
-    """An hour or more of one price. Call this before filling, so that a gap is not taken for a run."""
+def stale_runs(prices: Floats, step: int, repeats: Ints) -> list[Flag]:
+    """An hour or more of one price. Call this before filling, so that a gap is not taken for a run.
+
+    `repeats` counts each day's unchanged prices, and spares the search on most days.
+    """
     least = max(HOUR // step, 4)
-    flat = prices.ravel()
+    quiet = np.flatnonzero(repeats >= least)
+    flat = prices[quiet].ravel()
     same = np.append(flat[1:] == flat[:-1], False)
     same[prices.shape[1] - 1 :: prices.shape[1]] = False
     # Doubling: after each pass, a mark means that this many moves in a row are zero.
@@ -72,7 +76,7 @@ def stale_runs(prices: Floats, step: int) -> list[Flag]:
     while covered < least:
         shift = min(covered, least - covered)
         starts, covered = starts[shift:] & starts[:-shift], covered + shift
-    days = np.unique(np.flatnonzero(starts) // prices.shape[1])
+    days = quiet[np.unique(np.flatnonzero(starts) // prices.shape[1])]
     return [(day, f"{STALE_FLAG}: unchanged for {least} intervals or more") for day in days]
 
 

@@ -45,13 +45,11 @@ def as_lists(
     return as_bytes, pa.ListArray.from_arrays(kept, whole)
 
 
-def from_lists(steps: pa.ListArray, whole: pa.ListArray, length: Ints) -> Floats:
-    """The prices of all the runs, each of which has `length` of them."""
+def from_lists(steps: pa.ListArray, whole: pa.ListArray, length: Ints, places: Ints) -> Floats:
+    """The prices of all the runs. Each has `length` of them, and starts at its place in the result."""
     as_bytes, listed = (read_only(lists.values.to_numpy()) for lists in (steps, whole))
-    if not len(as_bytes):
-        return listed
     prices, widths = np.empty(length.sum()), np.diff(steps.offsets.to_numpy()) // length
-    _fill_prices(as_bytes, listed, widths, length, prices)
+    _fill_prices(as_bytes, listed, widths, length, places, prices)
     return prices
 
 
@@ -95,11 +93,13 @@ def _fill_steps(levels: Int32s, mark: int, steps: NDArray[Any]) -> None:
 
 
 @compiled
-def _fill_prices(steps: NDArray[np.int8], whole: Floats, widths: Ints, length: Ints, prices: Floats) -> None:
-    row = byte = count = level = 0
+def _fill_prices(
+    steps: NDArray[np.int8], whole: Floats, widths: Ints, length: Ints, places: Ints, prices: Floats
+) -> None:
+    byte = count = level = 0
     for run in range(len(length)):
         width, scale = widths[run], _SCALES[widths[run]]
-        own, own_steps = prices[row : row + length[run]], steps[byte:]
+        own, own_steps = prices[places[run] : places[run] + length[run]], steps[byte:]
         mark = -128 if width == 1 else -32768
         for k in range(len(own)):
             step = mark
@@ -111,4 +111,4 @@ def _fill_prices(steps: NDArray[np.int8], whole: Floats, widths: Ints, length: I
             else:
                 level += step
                 own[k] = level / scale
-        row, byte = row + len(own), byte + width * len(own)
+        byte += width * len(own)

@@ -11,11 +11,12 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-from fdsv.compiled import WORTH_COMPILING, compiled
+from fdsv.compiled import compiled
 from fdsv.prices.packing import as_lists, from_lists
 from fdsv.prices.rows import Block, Rows, read_only, stretches, taken
 from fdsv.prices.units import Ints, Mask
 
+_SAMPLED_SYMBOLS, _SAMPLED_ROWS = 8, 200
 _STEPS = " in steps"
 _TIMING = ("source", "start", "step", "length")
 
@@ -37,17 +38,10 @@ class Runs:
 
 def encode(block: Block, ids: Ints, source: int, packed: bool) -> tuple[Ints, pa.RecordBatch]:
     """Each run's symbol, and the runs in the order of their symbols. `ids` numbers the block's symbols."""
-    codes, starts, order = _grouped(block.codes, ids)
-    time = block.time
-    steps = np.diff(time[:201] if order is None else time[order[:201]])
-    step = np.sort(steps)[len(steps) // 2] if len(steps) else 0
-    if order is None or len(order) < WORTH_COMPILING:
-        breaks = np.diff(taken(time, order)) != step
-    else:
-        breaks = np.empty(len(time) - 1, bool)
-        _mark_breaks(read_only(time), order, int(step), breaks)
-    breaks[starts[1:] - 1] = True
-    offsets = np.concatenate([[0], np.flatnonzero(breaks) + 1, [len(time)]]).astype(np.int32)
+    time, step = block.time, _usual_step(block)
+    codes, starts, order, breaks = _grouped(block, ids, step)
+    breaks[starts] = True
+    offsets = np.append(np.flatnonzero(breaks), len(time)).astype(np.int32)
     first = offsets[:-1]
     columns = {
         "source": np.full(len(first), source, np.int32),
@@ -68,26 +62,45 @@ def encode(block: Block, ids: Ints, source: int, packed: bool) -> tuple[Ints, pa
     return symbol[order], reordered(runs, order)
 
 
-def _grouped(codes: Ints, ids: Ints) -> tuple[Ints, Ints, NDArray[Any] | None]:
-    """The code and first row of each symbol's stretch, and the order that puts its rows together, if any."""
-    if len(ids) == 1:
-        return np.zeros(1, np.int64), np.zeros(1, np.int64), None
-    if all(np.count_nonzero(part[1:] != part[:-1]) < len(ids) for part in (codes[: 2 * len(ids)], codes)):
-        starts = stretches(codes)[:-1]
-        return codes[starts], starts, None
-    in_order = np.argsort(ids)
-    order: NDArray[Any]
-    if len(codes) < WORTH_COMPILING:
-        order, counts = np.argsort(ids[codes], kind="stable"), np.bincount(codes, minlength=len(ids))
-    else:
-        order, counts = np.empty(len(codes), np.uint32), np.zeros(len(ids), np.int64)
-        _sort_by_counting(read_only(codes, np.int32).view(np.uint32), in_order, counts, order)
+def _usual_step(block: Block) -> int:
+    """The median gap between the times of a few symbols. Any step is right, and this one makes long runs."""
+    codes = block.codes[: _SAMPLED_ROWS * len(block.symbols) // 4 + _SAMPLED_ROWS]
+    rows = np.flatnonzero((codes >= codes[0]) & (codes < codes[0] + _SAMPLED_SYMBOLS))[:_SAMPLED_ROWS]
+    gaps = np.diff(block.time[rows[np.argsort(codes[rows], kind="stable")]])
+    return int(np.sort(gaps)[len(gaps) // 2]) if len(gaps) else 0
+
+
+def _grouped(block: Block, ids: Ints, step: int) -> tuple[Ints, Ints, NDArray[Any] | None, Mask]:
+    """The code and first row of each symbol's stretch, and the order that puts its rows together, if any.
+
+    The last result marks the rows, in that order, that are not `step` after the one before.
+    """
+    codes, breaks = block.codes, np.zeros(len(block), bool)
+    if len(ids) == 1 or all(
+        np.count_nonzero(part[1:] != part[:-1]) < len(ids) for part in (codes[: 2 * len(ids)], codes)
+    ):
+        starts = np.zeros(1, np.int64) if len(ids) == 1 else stretches(codes)[:-1]
+        breaks[1:] = np.diff(block.time) != step
+        return codes[starts], starts, None, breaks
+    in_order, order = np.argsort(ids), np.empty(len(codes), np.uint32)
+    counts, latest = np.zeros((2, len(ids)), np.int64)
+    unsigned = read_only(codes, np.int32).view(np.uint32)
+    _sort_by_counting(unsigned, read_only(block.time), step, in_order, counts, latest, order, breaks)
     in_order = in_order[counts[in_order] > 0]
-    return in_order, np.cumsum(counts[in_order]) - counts[in_order], order
+    return in_order, np.cumsum(counts[in_order]) - counts[in_order], order, breaks
 
 
 @compiled
-def _sort_by_counting(codes: NDArray[Any], in_order: Ints, counts: Ints, order: NDArray[np.uint32]) -> None:
+def _sort_by_counting(
+    codes: NDArray[Any],
+    time: Ints,
+    step: int,
+    in_order: Ints,
+    counts: Ints,
+    latest: Ints,
+    order: NDArray[np.uint32],
+    breaks: Mask,
+) -> None:
     """Fill `order` with the rows of each code in turn, and `counts` with how many they are."""
     for code in codes:
         counts[code] += 1
@@ -96,32 +109,36 @@ def _sort_by_counting(codes: NDArray[Any], in_order: Ints, counts: Ints, order: 
         places[in_order[number]] = done
         done += counts[in_order[number]]
     for row in range(len(codes)):
-        order[places[codes[row]]] = row
-        places[codes[row]] += 1
-
-
-@compiled
-def _mark_breaks(time: Ints, order: NDArray[np.uint32], step: int, breaks: Mask) -> None:
-    before = time[order[0]]
-    for row in range(len(breaks)):
-        after = time[order[row + 1]]
-        breaks[row], before = after - before != step, after
+        code = codes[row]
+        place = places[code]
+        order[place], places[code] = row, place + 1
+        if time[row] - latest[code] != step:
+            breaks[place] = True
+        latest[code] = time[row]
 
 
 def decode(runs: pa.RecordBatch) -> Runs:
+    """The sources come in the order of their first times, which spares sorting a file a day row by row."""
     source, start, step, length = (runs[name].to_numpy() for name in _TIMING)
-    length = length.astype(np.int64)
+    length, order = length.astype(np.int64), _earliest_source_first(source, start)
+    places = np.empty_like(length)
+    places[order] = np.cumsum(length[order]) - length[order]
     time = np.empty(length.sum(), np.int64)
-    _fill_times(read_only(start), read_only(step), length, time)
+    _fill_times(start[order], step[order], length[order], time)
     lists = {name: runs[name] for name in runs.schema.names[len(_TIMING) :]}
     values = {
-        name: from_lists(lists[name + _STEPS], own, length)
+        name: from_lists(lists[name + _STEPS], own, length, places)
         if name + _STEPS in lists
-        else own.values.to_numpy()
+        else _take_lists(own, pa.array(order)).values.to_numpy()
         for name, own in lists.items()
         if not name.endswith(_STEPS)
     }
-    return Runs(Rows(time, values), source, length)
+    return Runs(Rows(time, values), source[order], length[order])
+
+
+def _earliest_source_first(source: Ints, start: Ints) -> Ints:
+    bounds = stretches(source)
+    return np.argsort(np.repeat(start[bounds[:-1]], np.diff(bounds)), kind="stable")
 
 
 @compiled

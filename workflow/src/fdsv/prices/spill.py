@@ -178,7 +178,7 @@ class Spill:
             runs = pa.concat_batches(batches) if len(batches) > 1 else batches[0]
             first = np.repeat(self._first_source[list(folders)], [sum(map(len, own)) for own in pieces])
             source = self._sources[first + runs["source"].to_numpy()]
-            parts.append(decode(_earliest_source_first(runs.set_column(0, "source", pa.array(source)))))
+            parts.append(decode(runs.set_column(0, "source", pa.array(source))))
         if len(parts) == 1:
             return parts[0]
         source, length = (
@@ -195,12 +195,3 @@ class Spill:
             for file, group in groupby(zip(files, batches, strict=True), key=lambda piece: piece[0]):
                 reader = self._file(folder, file)
                 yield folder, [reader.get_batch(batch) for _, batch in group]
-
-
-def _earliest_source_first(runs: pa.RecordBatch) -> pa.RecordBatch:
-    """Sorting the files of a day each by their first times spares sorting all their rows."""
-    bounds = stretches(runs["source"].to_numpy())
-    starts = runs["start"].to_numpy()[bounds[:-1]]
-    if (starts[1:] >= starts[:-1]).all():
-        return runs
-    return reordered(runs, np.argsort(np.repeat(starts, np.diff(bounds)), kind="stable"))

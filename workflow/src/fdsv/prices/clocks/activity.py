@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from fdsv.prices.rows import Rows, join, rises, stretches
+from fdsv.compiled import compiled
+from fdsv.prices.rows import Rows, join, read_only, rises, stretches
 from fdsv.prices.units import HOUR, MINUTE, Floats, Ints
 
 # A larger move counts as this much, so that one bad print outweighs nothing.
@@ -33,6 +34,14 @@ class Activity:
         if "open" in rows.values and rows.rising:
             return cls(rows, True)
         return cls(_summed(_measured(rows)))
+
+    @classmethod
+    def total(cls, parts: list["Activity"]) -> "Activity":
+        if len(parts) == 1:
+            return parts[0]
+        if all(part._of_bars for part in parts) and (bars := join([part._source for part in parts])).rising:
+            return cls(bars, True)
+        return cls(_summed(join([part.rows for part in parts])))
 
     @cached_property
     def rows(self) -> Rows:
@@ -79,10 +88,7 @@ class Tally:
             self._parts = [self.total()]
 
     def total(self) -> Activity:
-        first, *others = self._parts
-        if not others:
-            return first
-        return Activity(_summed(join([part.rows for part in self._parts])))
+        return Activity.total(self._parts)
 
 
 def _measured(rows: Rows) -> Rows:
@@ -94,12 +100,19 @@ def _measured(rows: Rows) -> Rows:
 
 def _moves(rows: Rows) -> Floats:
     close = rows.values["close"]
-    moves = np.divide(rows.values["open"] if "open" in rows.values else _earlier_close(rows), close)
-    if not moves.min(initial=1) > 0:
+    earlier = rows.values["open"] if "open" in rows.values else _earlier_close(rows)
+    moves = np.empty(close.shape)
+    _fill_moves(read_only(earlier).ravel(), read_only(close).ravel(), moves.ravel())
+    return moves
+
+
+@compiled
+def _fill_moves(earlier: Floats, close: Floats, moves: Floats) -> None:
+    for row in range(len(moves)):
+        ratio = earlier[row] / close[row]
         # An open that is no price shows no move.
-        moves[~(moves > 0)] = 1
-    moves -= 1
-    return np.minimum(np.abs(moves, out=moves), _LARGEST_MOVE, out=moves)
+        move = abs(ratio - 1) if ratio > 0 else 0.0
+        moves[row] = move if move < _LARGEST_MOVE else _LARGEST_MOVE
 
 
 def _earlier_close(rows: Rows) -> Floats:
@@ -116,8 +129,7 @@ def _earlier_close(rows: Rows) -> Floats:
 def _summed(rows: Rows) -> Rows:
     if rises(rows.time):
         return rows
-    if (rows.time[1:] >= rows.time[:-1]).all():
-        first = stretches(rows.time)[:-1]
+    if rises(rows.time[first := stretches(rows.time)[:-1]]):
         sums = {name: np.add.reduceat(column, first, dtype=float) for name, column in rows.values.items()}
         return Rows(rows.time[first], sums)
     codes, times = pd.factorize(rows.time, sort=True)

@@ -55,12 +55,18 @@ class ParquetTable(Table):
         # Labels are stored by dictionary already, and keeping them so saves spelling out each row's.
         labels = [name for number, name in names.items() if pa.types.is_dictionary(types[number])]
         file = self._open(metadata=self._file.metadata, read_dictionary=labels) if labels else self._file
-        # pyarrow makes room for as many rows as it is asked for, and copies them if they turn out fewer.
-        rows = min(self._file.metadata.num_rows, _CHUNK_ROWS)
-        for batch in file.iter_batches(rows, columns=list(names.values()), use_threads=False):
+        for batch in _batches(file, list(names.values())):
             columns = {n: _usual(batch.column(batch.schema.names.index(name))) for n, name in names.items()}
             yield Chunk(columns, partial(_place, done))
             done += len(batch)
+
+
+def _batches(file: pq.ParquetFile, columns: list[str]) -> Iterable[pa.RecordBatch]:
+    # pyarrow makes room for as many rows as it is asked for, and copies them if they turn out fewer.
+    rows = min(file.metadata.num_rows, _CHUNK_ROWS)
+    if file.num_row_groups == 1 and rows < _CHUNK_ROWS:
+        return list(file.read_row_group(0, columns, use_threads=False).to_batches())
+    return iter(file.iter_batches(rows, columns=columns, use_threads=False))
 
 
 class ArrowTable(Table):

@@ -234,7 +234,8 @@ def _labels(column: pa.Array, role: str) -> Labels:
         column = column.dictionary_encode()
     if column.null_count or not pa.types.is_dictionary(column.type):
         column = column.cast(pa.string()).fill_null("").dictionary_encode()
-    texts = pc.utf8_trim(column.dictionary.cast(pa.string()), " \t\xa0\ufeff\0").to_pylist()
+    trimmed = pc.utf8_trim(column.dictionary.cast(pa.string()), " \t\xa0\ufeff\0")
+    texts = trimmed.to_numpy(zero_copy_only=False).tolist()
     if not "".join(texts).isascii():
         texts = [unicodedata.normalize("NFC", text) for text in texts]
     if role not in ("symbol", "trading_symbol"):

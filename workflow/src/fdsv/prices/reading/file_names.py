@@ -32,7 +32,7 @@ _EXCHANGE = re.compile(r"^(BATS|NYSE|NASDAQ|AMEX|CBOE|LSE|XETR|TSX|HKEX|ASX|NSE)
 
 def years_around(times: Ints) -> range:
     """A year's margin on each side makes up for looking at only some of the times."""
-    some = np.append(times[:: len(times) // 10_000 + 1], times[-1])
+    some = np.append(times[:: len(times) // 1000 + 1], times[-1])
     first, last = (int(str(as_date(time))[:4]) for time in (some.min(), some.max()))
     return range(first - 1, last + 2)
 

@@ -7,7 +7,7 @@ import pandas as pd
 from fdsv.errors import FdsvError
 from fdsv.stages.setting_types import EstimationSettings
 from fdsv.stages.shards import gather
-from fdsv.tidy import read_metadata, read_table, write_metadata, write_table
+from fdsv.tidy import read_metadata, write_metadata, write_table
 
 _KEYS = ["procedure", "alpha_steps", "parameter"]
 
@@ -32,11 +32,6 @@ def summarise_stocks(
     counts = failed.groupby("procedure")["symbol"].nunique().to_dict()
     described = read_metadata(cleaned) | reproduction | estimation.model_dump()
     write_metadata(described | {"not_fitted": counts}, dataset)
-
-
-def merge_estimates(parts: list[Path], estimates: Path) -> None:
-    """Put every stage's estimates into one table."""
-    write_table(gather(map(read_table, parts)), estimates)
 
 
 def distribution(estimates: pd.DataFrame) -> pd.DataFrame:
