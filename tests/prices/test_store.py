@@ -48,7 +48,7 @@ def test_layouts_in_small_blocks(tmp_path, monkeypatch, layout):
     monkeypatch.setattr("fdsv.prices.reading.arrow_tables._CHUNK_ROWS", 100)
     monkeypatch.setattr("fdsv.prices.spill.PIECE_BYTES", 1500)
     monkeypatch.setattr("fdsv.prices.spill.UNPACKED_ROWS", 200)
-    monkeypatch.setattr("fdsv.prices.batch._WORTH_A_THREAD", 0)
+    monkeypatch.setattr("fdsv.prices.reading.prefetching._WORTH_A_THREAD", 0)
     LAYOUTS[layout](tmp_path)
     market = load(tmp_path)
     assert list(market) == list(STOCKS)

@@ -53,6 +53,7 @@ use rule price_job as read_daily with:
         LOGS / "read_daily.log",
     benchmark:
         LOGS / "read_daily.tsv"
+    threads: PLAN.threads_to_read_daily
 
 
 use rule price_job as clean with:

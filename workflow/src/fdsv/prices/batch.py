@@ -5,8 +5,6 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass, field
-from functools import partial
-from itertools import chain, repeat
 from pathlib import Path
 
 import numpy as np
@@ -19,7 +17,7 @@ from fdsv.prices.clocks.inference import infer_lone_file
 from fdsv.prices.clocks.verdicts import Verdict
 from fdsv.prices.reading.containers import Source, explained, explained_each, sources
 from fdsv.prices.reading.intraday import IntradayReader
-from fdsv.prices.reading.prefetching import in_advance, prefetched
+from fdsv.prices.reading.prefetching import prefetched, read_ahead
 from fdsv.prices.reading.table import NoRows
 from fdsv.prices.rows import Block
 from fdsv.prices.settings import PriceSettings
@@ -28,10 +26,6 @@ from fdsv.prices.units import Ints
 
 # It takes a source's number and a block of its rows, and returns the numbers given to the block's symbols.
 Keep = Callable[[int, Block], Ints]
-
-_WORTH_A_THREAD = 10_000
-# Some blocks take much longer to store than others, and a short queue evens that out.
-_BLOCKS_AHEAD = 2
 
 
 @dataclass
@@ -117,20 +111,6 @@ def read_records(folder: Path) -> list[FileRecord]:
     return records
 
 
-def _read_ahead(blocks: Iterator[Block]) -> Iterator[Block]:
-    """Given a second core, make the next blocks in a thread while one is used. pyarrow releases the GIL."""
-    if (first := next(blocks, None)) is None:
-        return
-    if pa.cpu_count() == 1 or len(first) < _WORTH_A_THREAD:
-        yield from chain([first], blocks)
-        return
-    step = partial(next, chain([first], blocks), None)
-    for block in in_advance(repeat(step), _BLOCKS_AHEAD):
-        if block is None:
-            return
-        yield block
-
-
 def _tallied(blocks: Iterator[Block], tally: Tally) -> Iterator[Block]:
     """Parsing is slowest for text, and storing for Parquet, so tallying is a step apart from both."""
     for block in blocks:
@@ -144,8 +124,8 @@ def _read(source: Source, number: int, keep: Keep, settings: PriceSettings) -> F
         with explained():
             reader = IntradayReader(source.open(), source.name, settings)
         # Only reading is explained. A failure to write is no fault of the file, and must stop the job.
-        parsed = _read_ahead(explained_each(reader.blocks()))
-        for block in _read_ahead(_tallied(parsed, tally)):
+        parsed = read_ahead(explained_each(reader.blocks()))
+        for block in read_ahead(_tallied(parsed, tally)):
             ids = keep(number, block)
             symbols = np.append(symbols, np.zeros(max(ids.max() + 1 - len(symbols), 0), bool))
             symbols[ids] = True

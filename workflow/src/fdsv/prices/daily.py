@@ -15,6 +15,7 @@ from fdsv.prices.reading.column_names import plain
 from fdsv.prices.reading.containers import Source, explained_each, sources
 from fdsv.prices.reading.file_names import symbol_from, years_around
 from fdsv.prices.reading.layout import Layout, find_layout
+from fdsv.prices.reading.prefetching import read_ahead
 from fdsv.prices.reading.table import NoRows
 from fdsv.prices.rows import Block, Rows
 from fdsv.prices.rules import Daily
@@ -66,7 +67,7 @@ def _blaming(name: str) -> Iterator[None]:
 def _write(source: Source, settings: PriceSettings, spill: SpillWriter) -> None:
     # A file with a header alone is a day without trading.
     with suppress(NoRows):
-        for block in explained_each(_blocks(source, settings)):
+        for block in read_ahead(explained_each(_blocks(source, settings))):
             spill.add(0, block)
 
 
@@ -121,19 +122,25 @@ def _share_codes(layout: Layout) -> dict[str, int]:
 
 
 def _listing_keys(labels: dict[str, Labels], rows: int) -> Labels:
-    codes = np.zeros(rows, np.int64)
-    for column in labels.values():
-        if len(column.texts) > 1:
-            codes, _ = pd.factorize(codes * len(column.texts) + column.codes)
+    varying = [column for column in labels.values() if len(column.texts) > 1]
+    # A file that is sorted by stock seldom changes its labels, and only the rows that do are looked at.
+    changes = np.arange(rows) == 0
+    for column in varying:
+        changes[1:] |= column.codes[1:] != column.codes[:-1]
+    first = np.flatnonzero(changes)
+    codes = np.zeros(len(first), np.int64)
+    for column in varying:
+        codes, _ = pd.factorize(codes * len(column.texts) + column.codes[first])
     example = np.zeros(codes.max() + 1, np.int64)
-    example[codes] = np.arange(rows)
+    example[codes] = first
     fields = [
         np.array(labels[name].texts, object)[labels[name].codes[example]]
         if name in labels
         else [""] * len(example)
         for name in KEY_FIELDS
     ]
-    return Labels([SEPARATOR.join(key) for key in zip(*fields, strict=True)], codes)
+    keys = [SEPARATOR.join(key) for key in zip(*fields, strict=True)]
+    return Labels(keys, np.repeat(codes, np.diff(first, append=rows)))
 
 
 def _dates(times: Ints, zone: str) -> Ints:

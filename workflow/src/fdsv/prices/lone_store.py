@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice, tee
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -49,17 +49,17 @@ class LoneStore:
         """The regrouped files, and the lone ones that have been read."""
         return pd.DataFrame(sorted(self._file_rows), columns=FILE_COLUMNS)
 
-    def stocks(self, symbols: Iterable[str]) -> Iterator[tuple[Stock, Identity] | None]:
+    def stocks(self, symbols: Sequence[str]) -> Iterator[tuple[Stock, Identity] | None]:
         """None stands for a symbol whose files all turn out to be unusable."""
-        ahead, symbols = tee(symbols)
-        contents = prefetched(file for symbol in ahead for file in self._files.get(symbol, ()))
+        contents = prefetched(file for symbol in symbols for file in self._files.get(symbol, ()))
+        regrouped = self._regrouped.stocks(symbol for symbol in symbols if symbol not in self._files)
         for symbol in symbols:
             if symbol in self._files:
                 store = self._store_of(symbol, islice(contents, len(self._files[symbol])))
                 self._file_rows += store.file_rows()
-                yield next(store.stocks(store.symbols), None)
+                yield (store.clean(symbol), store.identities[symbol]) if store.symbols else None
             else:
-                yield from self._regrouped.stocks([symbol])
+                yield next(regrouped)
 
     def _store_of(self, symbol: str, contents: Iterable[tuple[Path, pa.Buffer | None]]) -> Store:
         blocks: list[tuple[int, Rows]] = []

@@ -35,9 +35,11 @@ def as_lists(
         mark = np.iinfo(steps.dtype).min
         _fill_steps(read_only(levels), mark, steps)
         # Runs are regrouped one by one, so each starts from a whole price.
-        steps[offsets[:-1]] = mark
-        rows = np.flatnonzero(steps == mark)
-        kept = np.searchsorted(rows, offsets).astype(np.int32)
+        starts = np.zeros(len(prices), bool)
+        starts[offsets[:-1]] = True
+        rows = np.flatnonzero(starts | (steps == mark))
+        steps[rows] = mark
+        kept = np.append(np.flatnonzero(starts[rows]), len(rows)).astype(np.int32)
         whole = prices[rows if order is None else order[rows]]
     else:
         steps, kept, whole = np.empty(0, np.int8), offsets, taken(prices, order)

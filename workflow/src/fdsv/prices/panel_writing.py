@@ -2,7 +2,7 @@
 
 import json
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,7 @@ from fdsv.prices.panel import FORMAT, MANIFEST, TRADED_COLUMNS
 from fdsv.prices.store import Store
 from fdsv.prices.symbols import case_twins
 from fdsv.prices.units import DAY, Floats
+from fdsv.progress import tracked
 
 _PRICES = pa.schema(
     {
@@ -41,13 +42,19 @@ _TABLES = {
 }
 
 
-def write_panel(store: Store | LoneStore, symbols: Iterable[str], folder: Path, shards: int = 1) -> None:
-    """Clean these stocks of a store, one at a time, and write them as one of a panel's `shards`."""
+def write_panel(
+    store: Store | LoneStore, symbols: Sequence[str], folder: Path, shards: int = 1, label: str = ""
+) -> None:
+    """Clean these stocks of a store, one at a time, and write them as one of a panel's `shards`.
+
+    Given a `label`, it reports its progress.
+    """
+    counted = tracked(symbols, label) if label else symbols
     folder.mkdir(parents=True, exist_ok=True)
     twins, reports, unreadable = case_twins(store.symbols), [], 0
     rows: dict[str, list[tuple[Any, ...]]] = defaultdict(list)
     with pa.OSFile(str(folder / "prices.arrow"), "wb") as file, pa.ipc.new_file(file, _PRICES) as prices:
-        for cleaned in store.stocks(symbols):
+        for _, cleaned in zip(counted, store.stocks(symbols), strict=True):
             if cleaned is None:
                 unreadable += 1
                 continue

@@ -51,7 +51,8 @@ class SpillWriter:
         self._pieces = [np.empty((0, 3), np.int32)]
         self._spans = np.empty((0, 2), np.int64)
         self._waiting: list[tuple[Ints, pa.RecordBatch]] = []
-        self._waiting_ids: set[int] = set()
+        # Whether each symbol has rows among those that wait.
+        self._is_waiting = np.zeros(0, bool)
         self._waiting_bytes = self._rows = 0
 
     def __enter__(self) -> Self:
@@ -69,25 +70,28 @@ class SpillWriter:
 
     def add(self, source: int, block: Block) -> Ints:
         """Take the rows of a block, and return the numbers given to its symbols."""
-        numbers = list(map(self._ids.__getitem__, block.symbols))
-        ids = np.array(numbers)
+        ids = np.fromiter(map(self._ids.__getitem__, block.symbols), np.int64, len(block.symbols))
         self._rows += len(block)
         symbol, runs = encode(block, ids, source, packed=self._rows > UNPACKED_ROWS)
+        self._make_room()
         self._widen_spans(symbol, runs)
         if self._waiting and runs.schema != self._waiting[0][1].schema:
             self._flush()
         self._waiting.append((symbol, runs))
-        self._waiting_ids.update(numbers)
+        self._is_waiting[symbol] = True
         self._waiting_bytes += runs.get_total_buffer_size()
-        enough = min(_WAITING_BYTES, PIECE_BYTES * len(self._waiting_ids))
+        enough = min(_WAITING_BYTES, PIECE_BYTES * int(np.count_nonzero(self._is_waiting)))
         if self._waiting_bytes >= enough or len(self._waiting) >= _WAITING_BLOCKS:
             self._flush()
         return ids
 
-    def _widen_spans(self, symbol: Ints, runs: pa.RecordBatch) -> None:
+    def _make_room(self) -> None:
         if len(self._ids) > len(self._spans):
             limits = np.iinfo(np.int64)
             self._spans = np.vstack([self._spans, np.tile([limits.max, limits.min], (len(self._ids), 1))])
+            self._is_waiting = np.append(self._is_waiting, np.zeros(len(self._ids), bool))
+
+    def _widen_spans(self, symbol: Ints, runs: pa.RecordBatch) -> None:
         first, ends = stretches(symbol)[:-1], (runs["start"].to_numpy(), last_times(runs))
         for side, extreme in enumerate((np.minimum, np.maximum)):
             reached = extreme.reduceat(extreme(*ends), first)
@@ -104,13 +108,13 @@ class SpillWriter:
             batches = written + np.arange(len(bounds) - 1)
             pieces = np.column_stack([symbol[bounds[:-1]], np.full_like(batches, file), batches])
             self._pieces.append(pieces.astype(np.int32))
-        self._waiting, self._waiting_ids, self._waiting_bytes = [], set(), 0
+        self._waiting, self._is_waiting[:], self._waiting_bytes = [], False, 0
 
     def _sorted_groups(self) -> Iterator[tuple[Ints, pa.RecordBatch]]:
         if len(self._waiting) == 1:
             yield self._waiting[0]
             return
-        edges = [*sorted(self._waiting_ids)[::_SYMBOLS_AT_ONCE], len(self._ids)]
+        edges = [*np.flatnonzero(self._is_waiting)[::_SYMBOLS_AT_ONCE], len(self._ids)]
         cuts = [np.searchsorted(symbol, edges).tolist() for symbol, _ in self._waiting]
         for group in range(len(edges) - 1):
             parts = [

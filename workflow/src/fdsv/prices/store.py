@@ -1,7 +1,7 @@
 """From files to clean stocks: write the batches and the daily file, open them as a store, and clean."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +15,7 @@ from fdsv.prices.clocks.files import FILE_COLUMNS, FileClocks, Reading
 from fdsv.prices.daily import on_sessions, write_daily
 from fdsv.prices.grid import Grid, place
 from fdsv.prices.listings import Identity, Listing, identify
+from fdsv.prices.reading.prefetching import in_advance
 from fdsv.prices.remarks import grid_notes, grid_warnings, misfit
 from fdsv.prices.rows import Rows, join
 from fdsv.prices.rules import Daily
@@ -62,11 +63,18 @@ class Store:
         return self._clocks.file_rows()
 
     def stocks(self, symbols: Iterable[str]) -> Iterator[tuple[Stock, Identity]]:
-        return ((self.clean(symbol), self.identities[symbol]) for symbol in symbols)
+        """The next stock's rows come from the disk while one is cleaned."""
+        for symbol, runs in in_advance((partial(self._read, symbol) for symbol in symbols), 1):
+            yield self._cleaned(symbol, runs), self.identities[symbol]
 
     def clean(self, symbol: str) -> Stock:
+        return self._cleaned(*self._read(symbol))
+
+    def _read(self, symbol: str) -> tuple[str, dict[str, Runs]]:
+        return symbol, {ticker: self._clocks.rows_of(ticker) for ticker in self.identities[symbol].tickers}
+
+    def _cleaned(self, symbol: str, runs: dict[str, Runs]) -> Stock:
         identity = self.identities[symbol]
-        runs = {ticker: self._clocks.rows_of(ticker) for ticker in identity.tickers}
         reading = self._clocks.reading(list(runs.values()))
         grid, rows, ledger = self._place(identity, runs, reading)
         refusal = ""

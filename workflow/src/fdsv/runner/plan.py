@@ -25,6 +25,7 @@ from fdsv.runner.provenance import PROVENANCE, provenance_folder
 from fdsv.stages.catalog import STAGES
 
 _STAGING = Path(".snakemake", "fdsv")
+_LARGE_MEGABYTES = 50
 _RESULT_NAMES = (
     *("work", "logs", "panel", PROVENANCE, "tables", "figures", "numbers", "notebooks", "paper_source"),
     *("archive.zip", "market_parameters.csv"),
@@ -77,7 +78,13 @@ class Plan:
 
     def threads_to_read(self, batch: int) -> int:
         """A batch that is most of a large input, as one huge file is, would leave the other cores idle."""
-        return 4 if self._batch_megabytes.get(batch, 0) > max(self.megabytes / 2, 50) else 1
+        return 4 if self._batch_megabytes.get(batch, 0) > max(self.megabytes / 2, _LARGE_MEGABYTES) else 1
+
+    @property
+    def threads_to_read_daily(self) -> int:
+        """Cleaning waits for the daily file, so a large one takes a second core."""
+        files = self._documents.get("inputs/daily", [])
+        return 2 if sum(file.get("bytes", 0) for file in files) / 1e6 > _LARGE_MEGABYTES else 1
 
     def _settings(self) -> dict[str, Any]:
         """What a job can depend on: each top-level setting or group, and these sets of them."""

@@ -1,4 +1,4 @@
-"""Fetching the next few files from the disk while one is decoded."""
+"""Getting the next few files or blocks of rows ready while one is in use."""
 
 import mmap
 import os
@@ -7,15 +7,22 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
+from itertools import chain, repeat
 from pathlib import Path
 from typing import TypeVar
 
 import pyarrow as pa
 
+from fdsv.prices.rows import Block
+
 _FILES_AHEAD, _LARGEST_FILE = 5, 2**24
 # Once this much has been read, files bypass the system's cache. Filling it costs a quarter as much as
 # decoding them, and would push out the regrouped rows, which are read again.
 CACHED_BYTES = 2**28
+
+_WORTH_A_THREAD = 10_000
+# Some blocks take much longer to store than others, and a short queue evens that out.
+_BLOCKS_AHEAD = 2
 
 _Result = TypeVar("_Result")
 
@@ -30,6 +37,20 @@ def in_advance(steps: Iterable[Callable[[], _Result]], ahead: int) -> Iterator[_
                 yield coming.popleft().result()
         while coming:
             yield coming.popleft().result()
+
+
+def read_ahead(blocks: Iterator[Block]) -> Iterator[Block]:
+    """Given a second core, make the next blocks in a thread while one is used. pyarrow releases the GIL."""
+    if (first := next(blocks, None)) is None:
+        return
+    if pa.cpu_count() == 1 or len(first) < _WORTH_A_THREAD:
+        yield from chain([first], blocks)
+        return
+    step = partial(next, chain([first], blocks), None)
+    for block in in_advance(repeat(step), _BLOCKS_AHEAD):
+        if block is None:
+            return
+        yield block
 
 
 def is_small_parquet(path: Path) -> bool:

@@ -9,7 +9,6 @@ from fdsv.prices.arrow_files import saved_steadily
 from fdsv.prices.lone_store import LoneStore
 from fdsv.prices.panel_writing import write_panel
 from fdsv.prices.settings import PriceSettings
-from fdsv.progress import tracked
 
 
 def clean(
@@ -22,5 +21,4 @@ def clean(
         store = LoneStore(batches, daily[0] if daily else None, cleaning, Path(scratch))
         # Neighbouring symbols lie together on disk, so a shard takes a stretch of them.
         start, stop = (-(-len(store.symbols) * number // shards) for number in (int(shard), int(shard) + 1))
-        symbols = tracked(store.symbols[start:stop], f"Shard {shard}, stocks cleaned")
-        write_panel(store, symbols, folder, shards)
+        write_panel(store, store.symbols[start:stop], folder, shards, f"Shard {shard}, stocks cleaned")

@@ -15,7 +15,7 @@ from fdsv.progress import tracked
 
 
 def read(reading: PriceSettings, listing: Path, folder: Path, batch: str, has_daily: bool) -> None:
-    pyarrow.set_cpu_count(int(os.environ.get("FDSV_THREADS", "1")))
+    _use_given_cores()
     files = listed_files(listing)
     lone = {} if has_daily else lone_symbols(files, reading)
     with saved_steadily(folder):
@@ -24,4 +24,9 @@ def read(reading: PriceSettings, listing: Path, folder: Path, batch: str, has_da
 
 
 def read_daily(reading: PriceSettings, listing: Path, folder: Path) -> None:
+    _use_given_cores()
     write_daily(listed_files(listing), reading, folder)
+
+
+def _use_given_cores() -> None:
+    pyarrow.set_cpu_count(int(os.environ.get("FDSV_THREADS", "1")))
