@@ -8,7 +8,9 @@ from generated import Market, one_file, require_disk
 from rows import row
 from study import Run, run_workflow
 
-LAYOUTS = {"csv": "one CSV file by symbol", "parquet": "one Parquet file by time"}
+# Each layout, and the stocks of its smaller file. Parquet is read so much faster than CSV that it takes more
+# of them to outweigh the job's start, which one core does alone.
+LAYOUTS = {"csv": ("one CSV file by symbol", 25), "parquet": ("one Parquet file by time", 100)}
 
 
 def cleaned(folder: Path, stocks: int, cores: int) -> Run:
@@ -21,8 +23,8 @@ def cleaned(folder: Path, stocks: int, cores: int) -> Run:
 
 def measure(folder: Path, size: float) -> Iterator[dict]:
     require_disk(folder, 5 * size)
-    few = max(round(25 * size), 2)
-    for suffix, layout in LAYOUTS.items():
+    for suffix, (layout, stocks) in LAYOUTS.items():
+        few = max(round(stocks * size), 2)
         one_file(folder / "small" / "prices" / f"all.{suffix}", Market(few))
         one_file(folder / "large" / "prices" / f"all.{suffix}", Market(10 * few))
         small = cleaned(folder / "small", few, 2)

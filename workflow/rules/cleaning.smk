@@ -84,6 +84,5 @@ use rule light_job as summarise_cleaning with:
         LOGS / "summarise_cleaning.log",
     benchmark:
         LOGS / "summarise_cleaning.tsv"
-    priority: 2
     params:
         call=call(synthetic=PLAN.synthetic),

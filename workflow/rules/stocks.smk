@@ -11,7 +11,7 @@ use rule price_job as estimate with:
         LOGS / "estimate/{shard}.log",
     benchmark:
         LOGS / "estimate/{shard}.tsv"
-    # Its summary is the longest, and can then run beside the other stages' shards.
+    # Its summary is the longest, and can then start as soon as a core is free.
     priority: 2
 
 
@@ -46,7 +46,6 @@ use rule light_job as summarise_stocks with:
         LOGS / "summarise_stocks.log",
     benchmark:
         LOGS / "summarise_stocks.tsv"
-    priority: 2
 
 
 use rule light_job as featured with:
