@@ -79,13 +79,16 @@ def beside_the_release(folder: Path, *arguments: str) -> dict:
         archive.extractall(folder / "release", filter="data")
     # The release gets the environment of its own lock file.
     subprocess.run([sys.executable, folder / "release/run", "true"], check=True)
-    runs = []
-    for name, tree in (("then", folder / "release"), ("now", ROOT)):
-        compileall.compile_dir(tree / "workflow" / "src", quiet=1)
-        cache = str(folder / "numba")
-        runs.append(run_workflow(folder / name, "--cores", "2", *arguments, tree=tree, NUMBA_CACHE_DIR=cache))
-    report_jobs("The default study", runs[1])
-    return row("The default study, against version 1.0.0", runs[0].seconds, runs[1].seconds, "s", 0.75)
+    trees = {"then": folder / "release", "now": ROOT}
+    seconds = dict.fromkeys(trees, 0.0)
+    # In this order, a machine that slows down or speeds up steadily favours neither.
+    for turn, name in enumerate(["then", "now", "now", "then"]):
+        compileall.compile_dir(trees[name] / "workflow" / "src", quiet=1)
+        own, cache = folder / str(turn), str(folder / f"numba-{turn}")
+        run = run_workflow(own, "--cores", "2", *arguments, tree=trees[name], NUMBA_CACHE_DIR=cache)
+        report_jobs(f"The default study {name}, in {run.seconds:.0f} s", run)
+        seconds[name] += run.seconds / 2
+    return row("The default study, against version 1.0.0", seconds["then"], seconds["now"], "s", 0.75)
 
 
 def measure(folder: Path) -> list[dict]:

@@ -15,6 +15,7 @@ import socket
 import sys
 import threading
 import traceback
+from collections.abc import Callable
 from contextlib import suppress
 from importlib import import_module
 from pathlib import Path
@@ -24,6 +25,12 @@ from typing import Any, NoReturn
 SERVER = "FDSV_PRELOADED"
 _STREAMS = [0, 1, 2]
 _STARTED = b"+"
+# These libraries load much of themselves only when they are first used.
+_FIRST_USES: dict[str, Callable[[Any], object]] = {
+    "numba": lambda numba: numba.njit(lambda: 0)(),
+    "nbformat": lambda nbformat: nbformat.validate(nbformat.v4.new_notebook()),
+    "soupsieve": lambda soupsieve: soupsieve.compile(".cell img:not([alt])"),
+}
 
 
 def run_here(arguments: list[str]) -> None:
@@ -59,10 +66,9 @@ def serve(listener: socket.socket, modules: list[str]) -> None:
     for name in modules:
         # A job that needs a missing package will say so itself.
         with suppress(ImportError):
-            import_module(name)
-    if "numba" in sys.modules:
-        # Numba loads most of itself when it first compiles.
-        sys.modules["numba"].njit(lambda: 0)()
+            module = import_module(name)
+            if name in _FIRST_USES:
+                _FIRST_USES[name](module)
     # The collector would otherwise write to every inherited object, and so copy it into each job.
     gc.freeze()
     while sys.stdin not in select.select([listener, sys.stdin], [], [])[0]:

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 
 from fdsv.report.exhibit import Exhibit
 from fdsv.report.render import draw, origin
-from fdsv.report.style import GREY, literal, styled
+from fdsv.report.style import GREY, literal, plain_ticks, styled
 
 # Without a date in it, the same figure gives the same bytes.
 _METADATA = {".pdf": {"CreationDate": None}}
@@ -17,6 +17,7 @@ _CHARACTERS_AN_INCH = 17
 def make_figure(exhibit: Exhibit, folder: Path) -> Figure:
     with styled():
         figure = draw(exhibit, folder)
+        plain_ticks(figure)
         if label := origin(exhibit, folder):
             lines = textwrap.wrap(label, int(figure.get_figwidth() * _CHARACTERS_AN_INCH))
             strip = (0.06 + 0.14 * len(lines)) / figure.get_figheight()

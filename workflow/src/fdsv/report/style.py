@@ -8,6 +8,8 @@ import matplotlib
 import matplotlib.dates
 import matplotlib.rcsetup
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import ScalarFormatter
 
 # The width of the paper's text in inches, so that type is printed at its own size.
 WIDTH = 6.3
@@ -51,6 +53,14 @@ def styled() -> AbstractContextManager[None]:
 def literal(text: str) -> str:
     """Users' text, which Matplotlib would otherwise read as a formula between dollar signs."""
     return text.replace("$", r"\$")
+
+
+def plain_ticks(figure: Figure) -> None:
+    """Typeset an axis as a formula only if it has a power of ten, since parsing each tick's takes long."""
+    for axis in (axis for axes in figure.axes for axis in (axes.xaxis, axes.yaxis)):
+        if isinstance(formatter := axis.get_major_formatter(), ScalarFormatter):
+            formatter.set_locs(list(axis.get_majorticklocs()))
+            formatter.set_useMathText(bool(formatter.get_offset()))
 
 
 def clock_axis(axes: Axes, clock: list[str]) -> None:

@@ -27,7 +27,7 @@ _LIBRARIES = {
     "figures": ["matplotlib.figure", "matplotlib.backends.backend_agg", "matplotlib.backends.backend_pdf"],
     "notebook": [
         *("ipykernel.kernelapp", "ipykernel.debugger", "latex2mathml.converter", "matplotlib.pyplot"),
-        *("nbclient", "nbconvert", "scipy.optimize"),
+        *("nbclient", "nbconvert", "nbformat", "scipy.optimize", "soupsieve"),
     ],
 }
 _TIME_COLUMNS = 2
