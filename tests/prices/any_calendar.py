@@ -18,6 +18,8 @@ import fdsv
 CALENDARS = sorted(exchange_calendars.get_calendar_names(include_aliases=False))
 CLOCKS = ("local", "UTC", "marked UTC")
 STEP = pd.Timedelta(minutes=5)
+# The outcome for a file that New York could have given bar for bar.
+NEW_YORK_TIMES = "true dates and prices under New York's times"
 
 
 @cache
@@ -78,17 +80,19 @@ class Case:
 def is_right(prices, truth):
     """Whether the dates, the prices and the time of the open are the true ones.
 
-    Where an exchange changed its hours, the grid is as long as nine in ten of the sessions allow. A market
-    that rests only at the weekend shows no zone between two changes of the clocks, and may keep the file's.
+    A market that rests only at the weekend shows no zone between two changes of the clocks, and may keep the
+    file's.
     """
+    opens = {opening for opening, _ in truth.values()}
+    return has_true_prices(prices, truth) and (prices.columns[0] in opens or prices.shape[1] == 289)
+
+
+def has_true_prices(prices, truth):
+    """Where an exchange changed its hours, the grid is as long as nine in ten of the sessions allow."""
     lengths = sorted(len(path) for _, path in truth.values())
     width = lengths[len(lengths) // 10]
     kept = {date: path[:width] for date, (_, path) in truth.items() if len(path) >= width}
-    return (
-        list(prices.index) == list(kept)
-        and (prices.columns[0] in {opening for opening, _ in truth.values()} or width == 289)
-        and np.array_equal(prices, list(kept.values()))
-    )
+    return list(prices.index) == list(kept) and np.array_equal(prices, list(kept.values()))
 
 
 def attempt(source, **settings):
@@ -117,8 +121,16 @@ def follow(message, settings, known):
     return settings
 
 
+def _owns_up_to_new_york(case, table):
+    """Whether New York's times are those of the true instants, or else a note names the true exchange."""
+    market = fdsv.load(table, min_sessions=1)
+    same_instants = case.clock != "local" and market.files["clock"][0] in ("as in the file", "UTC (inferred)")
+    named = re.search(f"{case.calendar}.* would fit as well", market.report["notes"][0])
+    return market.report["calendar"][0] == "XNYS" and bool(same_instants or named)
+
+
 def outcome(case, **settings):
-    """One of right, right after advice, refused twice, and wrong; with what the user was last told.
+    """One of right, right after advice, NEW_YORK_TIMES, refused twice and wrong; with the last message.
 
     With no settings, a wrong grid is wrong whatever the warnings. A wrong setting may give one if a warning
     leads to the right grid.
@@ -128,7 +140,8 @@ def outcome(case, **settings):
     if prices is not None and is_right(prices, truth):
         return "right", message
     if prices is not None and not settings:
-        return "wrong", message
+        mild = not message and has_true_prices(prices, truth) and _owns_up_to_new_york(case, table)
+        return NEW_YORK_TIMES if mild else "wrong", message
     advised = follow(message, settings, case.known())
     prices, again = attempt(table, **advised)
     if prices is None:

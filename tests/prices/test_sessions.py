@@ -25,7 +25,16 @@ def _seeded_cases(count, seed):
     return [Case(name, ("start", "end")[i % 2], CLOCKS[i % 3], 130) for i, name in enumerate(names)]
 
 
-@pytest.mark.parametrize("case", _seeded_cases(18, 0), ids=str)
+HARD_CASES = {
+    "Bogota keeps three of New York's holidays": Case("XBOG", "end", "local", 60, 369435),
+    "only Sydney changes its clocks": Case("24/5", "end", "UTC", 5, 42550),
+    "one week without its weekends": Case("us_futures", "end", "marked UTC", 5, 286014),
+    "New York changes its clocks after the first week": Case("us_futures", "start", "UTC", 12, 13),
+    "New York changes its clocks after the second": Case("us_futures", "start", "marked UTC", 12, 20),
+}
+
+
+@pytest.mark.parametrize("case", [*_seeded_cases(18, 0), *HARD_CASES.values()], ids=str)
 def test_any_calendar_gives_the_right_grid_or_one_message_that_leads_to_it(case):
     result, message = outcome(case)
     assert result.startswith("right"), message
@@ -69,6 +78,33 @@ def test_three_weeks_of_santiago_with_a_holiday_are_not_put_on_new_yorks_calenda
     market, _ = load_warned(table)
     assert not market
     assert "XSGO" in row(market).reason
+
+
+def test_a_long_file_of_bogota_is_not_confirmed_by_the_holidays_that_it_shares_with_new_york():
+    table = bars("2021-09-01", 245, calendar="XBOG")
+    assert str(table["timestamp"].iloc[-1]).startswith("2022-08")
+    assert row(load(table)).calendar == "XBOG"
+
+
+def test_a_short_day_of_santiago_is_not_filled_up_to_new_yorks_close():
+    table = bars("2022-04-11", 13, calendar="XSGO")
+    market, _ = load_warned(table)
+    assert not market
+    assert "one session ends at the close of XSGO" in row(market).reason
+    assert row(load(table, calendar="XSGO")).short_sessions == 1
+
+
+@pytest.mark.parametrize(
+    ("calendar", "zone"), [("XMEX", "America/Mexico_City"), ("XMEX", "UTC"), ("XCYS", "Asia/Nicosia")]
+)
+def test_weeks_that_could_be_new_yorks_on_another_clock_name_the_other_exchange(calendar, zone):
+    table = naive(bars("2023-07-17", 15, calendar=calendar), zone)
+    market, true = load(table), load(table, calendar=calendar)
+    assert row(market).calendar == "XNYS"
+    assert f"but {calendar} would fit as well" in row(market).notes
+    (ours,), (theirs,) = market.values(), true.values()
+    assert ours.index.equals(theirs.index)
+    assert (ours.to_numpy() == theirs.to_numpy()).all()
 
 
 def test_a_user_who_expects_gaps_keeps_new_york_and_is_told_of_its_rival():

@@ -147,8 +147,12 @@ class Store:
 
 def _doubt(reading: Reading, counts: Counts, settings: PriceSettings) -> str:
     """The reason to leave a stock out, if its gaps suggest that it is on another exchange's grid."""
-    # A session that may be another exchange's holiday passes for a gap only if the user expects gaps.
-    if reading.rival and counts.unobserved_days and settings.max_missing <= _USUAL_MISSING:
+    # What may be another exchange's holiday or short day passes for a gap only if the user expects gaps.
+    if (
+        reading.rival
+        and (counts.missing_prices or counts.short_sessions)
+        and settings.max_missing <= _USUAL_MISSING
+    ):
         return reading.rival
     # The usual advice, to allow more missing prices, would keep the stock on the wrong grid.
     if reading.contradiction and counts.missing_share > settings.max_missing:

@@ -8,7 +8,7 @@ import numpy as np
 from fdsv.errors import FdsvError
 from fdsv.prices.calendars import FIRST_YEAR, LAST_YEAR, NEW_YORK, Schedule
 from fdsv.prices.clocks.activity import Activity
-from fdsv.prices.clocks.overlap import CONFIRMING_HOLIDAYS, Overlap
+from fdsv.prices.clocks.overlap import Overlap, are_new_yorks
 from fdsv.prices.clocks.stamping import Edges, bar_length
 from fdsv.prices.clocks.zones import offsets
 from fdsv.prices.clocks.zoning import possible_zones, session_offsets
@@ -17,8 +17,9 @@ from fdsv.prices.settings import PriceSettings
 from fdsv.prices.units import DAY, MINUTE, Ints, as_date
 from fdsv.prices.venues import ALL_DATES, Venue, possible_sessions
 
-# The latest sessions are enough to confirm a calendar, and keep that cheap for a long file.
-_CONFIRMING_SESSIONS = 130
+# The latest sessions are enough to confirm a calendar, and keep that cheap for a long file. New York is
+# known by its holidays, which takes more of them.
+_CONFIRMING_SESSIONS, _NEW_YORK_SESSIONS = 130, 200
 _STAMP_SESSIONS = 200
 
 
@@ -104,7 +105,7 @@ def gather(
     if by_convention and name == NEW_YORK:
         evidence.confirmed = True
     elif zones and (zone := given or zones[0]) in zones and len(sessions) > 20:
-        latest = slice(-_CONFIRMING_SESSIONS, None)
+        latest = slice(-(_NEW_YORK_SESSIONS if name == NEW_YORK else _CONFIRMING_SESSIONS), None)
         shift = session_offsets(Venue(name), zone)[span][latest]
         evidence.confirmed = _confirms(activity, sessions[latest], shift, length, kind)
     return evidence
@@ -127,6 +128,7 @@ def _confirms(activity: Activity, sessions: Schedule, shift: Ints, length: int, 
     # Bars that all lie within the sessions need no measuring: only the holidays among them are counted.
     if (end - first).sum() == len(recent.time) and len(traded) > 0.9 * len(sessions):
         days = sessions.date[traded[[0, -1]]].view("M8[ns]").astype("M8[D]")
-        if np.busday_count(*days) - (traded[-1] - traded[0]) >= CONFIRMING_HOLIDAYS:
+        later_sessions = int(traded[-1] - traded[0])
+        if are_new_yorks(int(np.busday_count(*days)) - later_sessions, later_sessions + 1 - len(traded)):
             return True
     return bool(Overlap.of(recent, sessions, shift, length, kind == "trades").confirms_holidays())

@@ -39,7 +39,7 @@ class Reading:
     shared: bool
     # What speaks against the calendar that is set.
     contradiction: str
-    # Why another exchange explains a missing session better than New York does.
+    # Why another exchange explains a missing or short session better than New York does.
     rival: str
 
 

@@ -113,6 +113,10 @@ class Footprint:
         """How many weeks end, and how many begin, in the commonest hour for that."""
         return sum(int(np.bincount(times % DAY // HOUR, minlength=1).max()) for times in self.weekends().T)
 
+    def whole_weekends(self) -> int:
+        """How many weeks begin at the time of day at which the one before ended."""
+        return int(np.sum(np.abs(np.diff(self.weekends()) - self.length - 2 * DAY) < 30 * MINUTE))
+
     def trades_overnight(self) -> bool:
         """Whether its day is longer than any stock exchange's, extended hours included."""
         return bool(np.mean(self.counts >= 0.1 * usual_count(self.counts)) > 0.8)

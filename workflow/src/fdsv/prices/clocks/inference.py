@@ -135,6 +135,7 @@ class _Group:
                 self._verdicts[number].refuse(str(found))
                 self._verdicts[number].foreign = True
             elif found and found.keeps_clocks:
+                self._verdicts[number].notes += found.notes
                 self._verdicts[number].warnings += found.warnings
                 self._verdicts[number].rival = " ".join(found.warnings)
             elif found:

@@ -54,6 +54,8 @@ def any_market(sample: Sample, stamp: str | None, usual_zone: str | None) -> Fin
         if exact and sample.zone and sample.zone not in close:
             return choose(sample, fits, stamp)
         days = min(sample.overlap(Venue(), zone).mismatches for zone in close)
+        if exact and usual_zone and fits[0].overlap.mismatches == days:
+            return _new_york_or(fits, usual_zone)
         if not exact or fits[0].overlap.mismatches >= days:
             return None
     if exact or (fits and _borne_out(sample, fits)):
@@ -70,6 +72,19 @@ def any_market(sample: Sample, stamp: str | None, usual_zone: str | None) -> Fin
     return own_hours.from_bars(sample, stamp or (stamps.pop() if len(stamps) == 1 else None))
 
 
+def _new_york_or(fits: list[Fit], zone: str) -> Finding:
+    """Bar for bar, a few weeks of Mexico City on its own clock are New York's on the clock of Chicago."""
+    note = (
+        f"It was read as {NEW_YORK} on the clock of {zone}, but {_calendars(fits)} would fit as well. "
+        "If it trades there, set `calendar` to get that exchange's times."
+    )
+    return Finding(Venue(), zone, None, notes=[note], keeps_clocks=True)
+
+
+def _calendars(fits: list[Fit]) -> str:
+    return " and ".join(dict.fromkeys(fit.venue.calendar for fit in fits))
+
+
 def _extended_hours_on_some_clock(sample: Sample) -> bool:
     """Whether the bars keep New York's holidays, and are quiet outside its session in some usual zone."""
     if sample.footprint.trades_overnight():
@@ -79,20 +94,21 @@ def _extended_hours_on_some_clock(sample: Sample) -> bool:
 
 
 def _same_hours_elsewhere(sample: Sample, zone: str, stamp: str | None) -> Finding | None:
-    """In a short sample, only the days without trading tell New York from the exchanges with its hours."""
+    """In a short sample, only holidays and short days tell New York from the exchanges with its hours."""
     overlap = sample.overlap(Venue(), zone)
-    if not (overlap.contained and 0 < overlap.absent <= 0.2 * overlap.traded + 1):
+    odd_days = overlap.absent + overlap.wrong_length
+    if not (overlap.contained and 0 < odd_days <= 0.2 * overlap.traded + 1):
         return None
     # Santiago keeps these hours on a clock of its own.
     clocks = {name: dict.fromkeys([zone, sample.zone or schedule(name).zone]) for name in _SAME_HOURS}
     fits = [fit for name, zones in clocks.items() for fit in fits_of(sample, name, list(zones)) if fit.exact]
     if not (fits := [fit for fit in fits if not fit.overlap.mismatches]):
         return None
-    if overlap.absent > 1:
+    if odd_days > 1:
         return choose(sample, fits, stamp)
-    names = " and ".join(dict.fromkeys(fit.venue.calendar for fit in fits))
+    odd = "the one session that it lacks is a holiday" if overlap.absent else "one session ends at the close"
     warning = (
-        f"It keeps the hours of {NEW_YORK}, but the one session that it lacks is a holiday of {names}. "
+        f"It keeps the hours of {NEW_YORK}, but {odd} of {_calendars(fits)}. "
         "Set `calendar` to the stock's exchange to settle this."
     )
     return Finding(Venue(), zone, None, warnings=[warning], keeps_clocks=True)

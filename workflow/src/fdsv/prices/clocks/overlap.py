@@ -8,8 +8,6 @@ from fdsv.prices.calendars import Schedule
 from fdsv.prices.clocks.activity import Activity
 from fdsv.prices.units import DAY, HOUR, MINUTE, Ints, weekday
 
-# Any three of New York's holidays in a row include one that no other exchange with its hours keeps.
-CONFIRMING_HOLIDAYS = 3
 _OPENING = 30 * MINUTE
 # Auctions and late prints put up to this much time's worth of bars a day just outside the session.
 _STRAY_TIME = 12 * MINUTE
@@ -127,9 +125,16 @@ class Overlap:
         """Whether the bars keep New York's hours, and enough of its holidays to rule out other exchanges."""
         regular = self.absent <= 0.1 * self.traded and self.traded >= 10 * self.holidays
         within_hours = self.moving_outside <= 2 * MINUTE or (self.extended and self.outside <= 10 * HOUR)
-        return (
-            self.holidays >= CONFIRMING_HOLIDAYS and not self.closed_but_traded and regular and within_hours
-        )
+        enough = are_new_yorks(self.holidays, self.absent)
+        return enough and not self.closed_but_traded and regular and within_hours
+
+
+def are_new_yorks(holidays: int, absent: int) -> bool:
+    """Whether so many of New York's holidays in a row, beside so many sessions without bars, rule others out.
+
+    Bogotá may keep the four from Good Friday to the Fourth of July, but has more of its own between them.
+    """
+    return holidays >= (5 if absent else 3)
 
 
 def _rows_within(activity: Activity, edges: Ints) -> tuple[Ints, Ints]:

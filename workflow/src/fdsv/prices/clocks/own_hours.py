@@ -32,7 +32,7 @@ NO_HOURS = (
 def from_bars(sample: Sample, stamp: str | None) -> Finding:
     """`stamp` is the one that is known already, if any."""
     if sample.footprint.stamped_spans() is None and not len(sample.footprint.weekends()):
-        return every_day(sample)
+        return _within_a_week(sample) or every_day(sample)
     zone, market_zone, footprint = _steadiest_clock(sample)
     spans = footprint.stamped_spans()
     if spans is None:
@@ -78,6 +78,22 @@ def every_day(sample: Sample) -> Finding:
     return Finding(Venue(EVERY_DAY if weekend else WEEKDAYS), sample.zone or "", stamp, notes=notes)
 
 
+def _within_a_week(sample: Sample) -> Finding | None:
+    """Whole days between two weekends, as in a week of FX, show by their ends when each day starts."""
+    first, last = sample.ends
+    if not sample.length or (last + sample.slot - first) % DAY or last - first >= 5 * DAY:
+        return None
+    stamp = stamp_by_roundness(np.array([first]), np.array([last]), sample.slot)
+    start = first - sample.slot * (stamp == "end")
+    # A session is dated by the day that holds most of it.
+    dates = np.arange(start + DAY // 2, last, DAY)
+    if not stamp or start % HOUR or not start % DAY or (weekday(dates) >= 5).any():
+        return None
+    venue = Venue(WEEKDAYS, spell_hours(start % DAY + np.array([0, DAY])), sample.zone or "")
+    note = "It never rests and has no weekend, so each day starts at the time that its first bar does."
+    return Finding(venue, sample.zone or "", stamp, notes=[note])
+
+
 def _weekdays(
     sample: Sample, zone: str, market_zone: str, footprint: Footprint, stamp: str | None
 ) -> Finding:
@@ -112,12 +128,18 @@ def _steadiest_clock(sample: Sample) -> tuple[str, str, Footprint]:
     for name in [*written, *_DAYLIGHT_SAVING]:
         footprint = Footprint.of(np.sort(utc + offsets(name, utc)), sample.slot)
         # The zone that the times were written in needs only to be no worse than UTC.
-        if (
-            footprint.sharpness() > best[2].sharpness() * (0.998 if name in written else 1.002)
-            and footprint.steady_weekends() >= best[2].steady_weekends()
-        ):
+        if _is_steadier(footprint, best[2], wins_ties=name in written):
             best = "UTC", name, footprint
     return best
+
+
+def _is_steadier(one: Footprint, other: Footprint, wins_ties: bool) -> bool:
+    if one.stamped_spans() is None and other.stamped_spans() is None:
+        # Without a daily pause, only the weekends show a change of the clocks.
+        ours, theirs = (own.steady_weekends() + own.whole_weekends() for own in (one, other))
+        return ours + wins_ties > theirs
+    sharper = one.sharpness() > other.sharpness() * (0.998 if wins_ties else 1.002)
+    return sharper and one.steady_weekends() >= other.steady_weekends()
 
 
 def exchange_zones() -> list[str]:

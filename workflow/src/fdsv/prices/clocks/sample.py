@@ -95,7 +95,7 @@ class Finding:
     evening: int = 0
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    # Whether the clocks that were inferred for each file stand, and only the warnings are new.
+    # Whether the clocks that were inferred for each file stand, and only the notes and warnings are new.
     keeps_clocks: bool = False
     # What speaks against the calendar that is set.
     contradiction: str = ""

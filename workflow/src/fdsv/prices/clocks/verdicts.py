@@ -39,7 +39,7 @@ class Verdict:
     foreign: bool = False
     # What speaks against the calendar that is set. It is among the warnings too.
     contradiction: str = ""
-    # Why another exchange explains a missing session better than New York does.
+    # Why another exchange explains a missing or short session better than New York does.
     rival: str = ""
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
