@@ -31,10 +31,19 @@ HARD_CASES = {
     "one week without its weekends": Case("us_futures", "end", "marked UTC", 5, 286014),
     "New York changes its clocks after the first week": Case("us_futures", "start", "UTC", 12, 13),
     "New York changes its clocks after the second": Case("us_futures", "start", "marked UTC", 12, 20),
+    "the first day is short in New York alone": Case("XBOG", "end", "marked UTC", 12, 525972),
+    "three days look like extended hours": Case("XNZE", "end", "local", 3, 487510),
+    "a week of holidays": Case("XSGO", "start", "local", 3, 358385),
+    "long weekends alone": Case("us_futures", "start", "UTC", 12, 809466),
+    "the last day is short in Santiago alone": Case("XSGO", "end", "UTC", 5, 950162),
 }
 
 
-@pytest.mark.parametrize("case", [*_seeded_cases(18, 0), *HARD_CASES.values()], ids=str)
+@pytest.mark.parametrize(
+    "case",
+    [*_seeded_cases(18, 0), *(pytest.param(case, id=why) for why, case in HARD_CASES.items())],
+    ids=str,
+)
 def test_any_calendar_gives_the_right_grid_or_one_message_that_leads_to_it(case):
     result, message = outcome(case)
     assert result.startswith("right"), message
@@ -84,6 +93,12 @@ def test_a_long_file_of_bogota_is_not_confirmed_by_the_holidays_that_it_shares_w
     table = bars("2021-09-01", 245, calendar="XBOG")
     assert str(table["timestamp"].iloc[-1]).startswith("2022-08")
     assert row(load(table)).calendar == "XBOG"
+
+
+@pytest.mark.parametrize("unfinished_bars", [30, 31, 36])
+def test_a_download_that_stops_in_mid_session_stays_in_new_york(unfinished_bars):
+    market, _ = load_warned(bars("2023-07-10", 15)[:-unfinished_bars])
+    assert (row(market).kept, row(market).calendar) == (True, "XNYS")
 
 
 def test_a_short_day_of_santiago_is_not_filled_up_to_new_yorks_close():

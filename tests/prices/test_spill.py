@@ -92,3 +92,32 @@ def test_no_price_is_rounded_whatever_stands_before_it(tmp_path, packed, decimal
 def test_blocks_that_are_packed_differently_come_back_together(tmp_path, packed):
     closes = np.vstack([walks(2), walks(4), walks(9), walks(2)])
     assert_array_equal(stored_and_read(tmp_path, closes)[0], closes.ravel())
+
+
+@pytest.mark.parametrize("unpacked_rows", [0, 10**6])
+def test_sources_come_back_in_the_order_of_their_first_times(tmp_path, monkeypatch, unpacked_rows):
+    monkeypatch.setattr("fdsv.prices.spill.UNPACKED_ROWS", unpacked_rows)
+    # Each source has a gap, and so two runs, and a length of its own.
+    times = [start + np.delete(np.arange(300 + start // 100), 50) for start in (2000, 0, 1000)]
+    with SpillWriter(tmp_path) as writer:
+        for source, time in enumerate(times):
+            values = {"close": (time + 1) / 100, "volume": time.astype(np.float32)}
+            writer.add(source, Block(time, values, ["A"], np.zeros(len(time), int)))
+    runs = Spill([tmp_path], [np.arange(3)]).read("A")
+    time = np.sort(np.concatenate(times))
+    assert_array_equal(runs.rows.time, time)
+    assert_array_equal(runs.rows.values["close"], (time + 1) / 100)
+    assert_array_equal(runs.rows.values["volume"], time)
+    assert_array_equal(np.repeat(runs.source, runs.length), np.array([1, 2, 0])[time // 1000])
+
+
+def test_bars_that_are_sorted_by_time_pack_as_tightly_as_those_sorted_by_symbol(tmp_path, packed):
+    closes, symbols = walks(2).reshape(300, 200), [f"S{number}" for number in range(300)]
+    codes, time = np.indices(closes.shape)
+    sizes = []
+    for order in "CF":
+        block = Block(time.ravel(order), {"close": closes.ravel(order)}, symbols, codes.ravel(order))
+        with SpillWriter(tmp_path / order) as writer:
+            writer.add(0, block)
+        sizes.append((tmp_path / order / "rows-0.arrow").stat().st_size)
+    assert sizes[0] == sizes[1] < 5 * closes.size

@@ -102,10 +102,10 @@ class Footprint:
         return stamps[np.argsort(stamps[:, 0])]
 
     def weekends(self) -> Ints:
-        """The last stamp before each weekend without bars, and the first after it."""
+        """The last stamp before each weekend without bars, long ones included, and the first after it."""
         gaps = np.diff(self.times)
         before = np.flatnonzero(
-            (gaps > 36 * HOUR) & (gaps < 3 * DAY) & np.isin(weekday(self.times[:-1]), (4, 5))
+            (gaps > 36 * HOUR) & (gaps < 3 * DAY + 12 * HOUR) & np.isin(weekday(self.times[:-1]), (4, 5))
         )
         return np.column_stack([self.times[before], self.times[before + 1]])
 
@@ -115,7 +115,7 @@ class Footprint:
 
     def whole_weekends(self) -> int:
         """How many weeks begin at the time of day at which the one before ended."""
-        return int(np.sum(np.abs(np.diff(self.weekends()) - self.length - 2 * DAY) < 30 * MINUTE))
+        return int(np.sum((np.diff(self.weekends()) - self.length + 30 * MINUTE) % DAY < HOUR))
 
     def trades_overnight(self) -> bool:
         """Whether its day is longer than any stock exchange's, extended hours included."""

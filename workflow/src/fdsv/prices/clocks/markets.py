@@ -19,6 +19,8 @@ from fdsv.prices.venues import Venue
 _NEW_YORK_ZONE = "America/New_York"
 US_CLOCKS = (_NEW_YORK_ZONE, "UTC")
 _SAME_HOURS = ("XTSE", "XMEX", "XBOG", "XSGO")
+# Chile's national holidays can take this many weekdays in a row.
+_HOLIDAY_WEEK = 4
 _EXTENDED_HOURS = ("04:00-20:00",)
 
 
@@ -54,10 +56,11 @@ def any_market(sample: Sample, stamp: str | None, usual_zone: str | None) -> Fin
         if exact and sample.zone and sample.zone not in close:
             return choose(sample, fits, stamp)
         days = min(sample.overlap(Venue(), zone).mismatches for zone in close)
-        if exact and usual_zone and fits[0].overlap.mismatches == days:
-            return _new_york_or(fits, usual_zone)
-        if not exact or fits[0].overlap.mismatches >= days:
+        if not exact or fits[0].overlap.mismatches > days:
             return None
+        # Bars that fill another exchange's hours exactly are not New York's with a part of its extended ones.
+        if fits[0].overlap.mismatches == days and any(sample.overlap(Venue(), z).contained for z in close):
+            return _new_york_or(fits, usual_zone) if usual_zone else None
     if exact or (fits and _borne_out(sample, fits)):
         return choose(sample, fits, stamp)
     if fits and fits[0].overlap.extended and fits[0].overlap.traded >= 3 and agreement == Agreement.NONE:
@@ -96,13 +99,22 @@ def _extended_hours_on_some_clock(sample: Sample) -> bool:
 def _same_hours_elsewhere(sample: Sample, zone: str, stamp: str | None) -> Finding | None:
     """In a short sample, only holidays and short days tell New York from the exchanges with its hours."""
     overlap = sample.overlap(Venue(), zone)
-    odd_days = overlap.absent + overlap.wrong_length
-    if not (overlap.contained and 0 < odd_days <= 0.2 * overlap.traded + 1):
+    # A download may stop in mid-session, but seldom on the half hour, as a short day does.
+    on_half_hour = (sample.ends[1] + sample.slot) % (30 * MINUTE) <= sample.slot
+    stops_early = on_half_hour and not _ends_at_a_close(sample, Venue(), zone, 15 * MINUTE)
+    odd_days = overlap.absent + overlap.wrong_length + stops_early
+    if not (overlap.contained and 0 < odd_days <= 0.2 * overlap.traded + _HOLIDAY_WEEK):
         return None
     # Santiago keeps these hours on a clock of its own.
     clocks = {name: dict.fromkeys([zone, sample.zone or schedule(name).zone]) for name in _SAME_HOURS}
     fits = [fit for name, zones in clocks.items() for fit in fits_of(sample, name, list(zones)) if fit.exact]
     if not (fits := [fit for fit in fits if not fit.overlap.mismatches]):
+        return None
+    closing = [
+        fit for fit in fits if stops_early and _ends_at_a_close(sample, fit.venue, fit.zone, sample.slot)
+    ]
+    fits, odd_days = closing or fits, overlap.absent + overlap.wrong_length + bool(closing)
+    if not odd_days:
         return None
     if odd_days > 1:
         return choose(sample, fits, stamp)
@@ -112,6 +124,11 @@ def _same_hours_elsewhere(sample: Sample, zone: str, stamp: str | None) -> Findi
         "Set `calendar` to the stock's exchange to settle this."
     )
     return Finding(Venue(), zone, None, warnings=[warning], keeps_clocks=True)
+
+
+def _ends_at_a_close(sample: Sample, venue: Venue, zone: str, slack: int) -> bool:
+    sessions, shift = sample.sessions(venue, zone)
+    return bool((np.abs(sessions.close + shift - sample.ends[1]) <= slack).any())
 
 
 def _new_york_zones(sample: Sample) -> list[str]:

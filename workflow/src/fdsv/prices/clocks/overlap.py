@@ -61,7 +61,7 @@ class Overlap:
         share = in_usual / (fill * room)
         own_share = np.ones(len(dates))
         own_share[position] = sessions.length / sessions.length[model[position]]
-        spanned = (usual[:, 0] >= activity.time[0]) & (usual[:, -1] <= activity.time[-1] + length)
+        spanned = (usual[:, 0] >= activity.time[0] - length) & (usual[:, -1] <= activity.time[-1] + length)
         closed = ~is_session & (in_usual >= 2)
 
         # Bars on closed days are counted above, so they are not out of hours as well.
