@@ -35,6 +35,8 @@ HARD_CASES = {
     "three days look like extended hours": Case("XNZE", "end", "local", 3, 487510),
     "a week of holidays": Case("XSGO", "start", "local", 3, 358385),
     "long weekends alone": Case("us_futures", "start", "UTC", 12, 809466),
+    "Easter is the only weekend": Case("us_futures", "end", "UTC", 7, 652136),
+    "Easter starts on another weekday in Sydney": Case("us_futures", "start", "local", 40, 496702),
     "the last day is short in Santiago alone": Case("XSGO", "end", "UTC", 5, 950162),
 }
 

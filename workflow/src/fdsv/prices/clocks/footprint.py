@@ -103,19 +103,21 @@ class Footprint:
 
     def weekends(self) -> Ints:
         """The last stamp before each weekend without bars, long ones included, and the first after it."""
-        gaps = np.diff(self.times)
-        before = np.flatnonzero(
-            (gaps > 36 * HOUR) & (gaps < 3 * DAY + 12 * HOUR) & np.isin(weekday(self.times[:-1]), (4, 5))
-        )
+        gaps, day = np.diff(self.times), weekday(self.times[:-1])
+        # Easter's begins on a Thursday.
+        late_in_week = np.isin(day, (4, 5)) | ((day == 3) & (gaps > 60 * HOUR))
+        before = np.flatnonzero((gaps > 36 * HOUR) & (gaps < 84 * HOUR) & late_in_week)
         return np.column_stack([self.times[before], self.times[before + 1]])
 
     def steady_weekends(self) -> int:
         """How many weeks end, and how many begin, in the commonest hour for that."""
         return sum(int(np.bincount(times % DAY // HOUR, minlength=1).max()) for times in self.weekends().T)
 
-    def whole_weekends(self) -> int:
-        """How many weeks begin at the time of day at which the one before ended."""
-        return int(np.sum((np.diff(self.weekends()) - self.length + 30 * MINUTE) % DAY < HOUR))
+    def unsteady_weekends(self) -> int:
+        """How often a week ends or begins in an unusual hour, or not at the time that the last one ended."""
+        weekends = self.weekends()
+        uneven = (np.diff(weekends) - self.length + 30 * MINUTE) % DAY >= HOUR
+        return weekends.size - self.steady_weekends() + int(uneven.sum())
 
     def trades_overnight(self) -> bool:
         """Whether its day is longer than any stock exchange's, extended hours included."""

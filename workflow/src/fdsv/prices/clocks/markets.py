@@ -56,6 +56,7 @@ def any_market(sample: Sample, stamp: str | None, usual_zone: str | None) -> Fin
         if exact and sample.zone and sample.zone not in close:
             return choose(sample, fits, stamp)
         days = min(sample.overlap(Venue(), zone).mismatches for zone in close)
+        days += exact and all(_stops_early(sample, z) for z in close) and _ends_at_close_of(sample, fits[0])
         if not exact or fits[0].overlap.mismatches > days:
             return None
         # Bars that fill another exchange's hours exactly are not New York's with a part of its extended ones.
@@ -99,9 +100,7 @@ def _extended_hours_on_some_clock(sample: Sample) -> bool:
 def _same_hours_elsewhere(sample: Sample, zone: str, stamp: str | None) -> Finding | None:
     """In a short sample, only holidays and short days tell New York from the exchanges with its hours."""
     overlap = sample.overlap(Venue(), zone)
-    # A download may stop in mid-session, but seldom on the half hour, as a short day does.
-    on_half_hour = (sample.ends[1] + sample.slot) % (30 * MINUTE) <= sample.slot
-    stops_early = on_half_hour and not _ends_at_a_close(sample, Venue(), zone, 15 * MINUTE)
+    stops_early = _stops_early(sample, zone)
     odd_days = overlap.absent + overlap.wrong_length + stops_early
     if not (overlap.contained and 0 < odd_days <= 0.2 * overlap.traded + _HOLIDAY_WEEK):
         return None
@@ -110,9 +109,7 @@ def _same_hours_elsewhere(sample: Sample, zone: str, stamp: str | None) -> Findi
     fits = [fit for name, zones in clocks.items() for fit in fits_of(sample, name, list(zones)) if fit.exact]
     if not (fits := [fit for fit in fits if not fit.overlap.mismatches]):
         return None
-    closing = [
-        fit for fit in fits if stops_early and _ends_at_a_close(sample, fit.venue, fit.zone, sample.slot)
-    ]
+    closing = [fit for fit in fits if stops_early and _ends_at_close_of(sample, fit)]
     fits, odd_days = closing or fits, overlap.absent + overlap.wrong_length + bool(closing)
     if not odd_days:
         return None
@@ -126,9 +123,20 @@ def _same_hours_elsewhere(sample: Sample, zone: str, stamp: str | None) -> Findi
     return Finding(Venue(), zone, None, warnings=[warning], keeps_clocks=True)
 
 
-def _ends_at_a_close(sample: Sample, venue: Venue, zone: str, slack: int) -> bool:
+def _stops_early(sample: Sample, zone: str) -> bool:
+    """Whether the last day may be a short one. A download that stops in mid-session is seldom as round."""
+    on_half_hour = (sample.ends[1] + sample.slot) % (30 * MINUTE) <= sample.slot
+    return on_half_hour and _distance_to_close(sample, Venue(), zone) > 15 * MINUTE
+
+
+def _ends_at_close_of(sample: Sample, fit: Fit) -> bool:
+    return _distance_to_close(sample, fit.venue, fit.zone) <= sample.slot
+
+
+def _distance_to_close(sample: Sample, venue: Venue, zone: str) -> int:
+    """From the last bar to the nearest end of a session."""
     sessions, shift = sample.sessions(venue, zone)
-    return bool((np.abs(sessions.close + shift - sample.ends[1]) <= slack).any())
+    return int(np.abs(sessions.close + shift - sample.ends[1]).min(initial=DAY))
 
 
 def _new_york_zones(sample: Sample) -> list[str]:

@@ -136,8 +136,9 @@ def _steadiest_clock(sample: Sample) -> tuple[str, str, Footprint]:
 def _is_steadier(one: Footprint, other: Footprint, wins_ties: bool) -> bool:
     if one.stamped_spans() is None and other.stamped_spans() is None:
         # Without a daily pause, only the weekends show a change of the clocks.
-        ours, theirs = (own.steady_weekends() + own.whole_weekends() for own in (one, other))
-        return ours + wins_ties > theirs
+        if not len(one.weekends()):
+            return False
+        return one.unsteady_weekends() < other.unsteady_weekends() + wins_ties
     sharper = one.sharpness() > other.sharpness() * (0.998 if wins_ties else 1.002)
     return sharper and one.steady_weekends() >= other.steady_weekends()
 
