@@ -103,6 +103,21 @@ def test_a_download_that_stops_in_mid_session_stays_in_new_york(unfinished_bars)
     assert (row(market).kept, row(market).calendar) == (True, "XNYS")
 
 
+@pytest.mark.parametrize("minutes", [1, 10, 15, 30])
+@pytest.mark.parametrize("zone", ["America/New_York", "America/Chicago"])
+def test_three_whole_weeks_of_new_york_raise_no_doubt_at_any_bar_length(minutes, zone):
+    market, warned = load_warned(naive(bars("2023-07-10", 15, minutes=minutes), zone))
+    assert (row(market).kept, row(market).calendar, warned) == (True, "XNYS", "")
+
+
+def test_a_fund_that_trades_a_quarter_hour_longer_on_chicagos_clock_stays_in_new_york():
+    table = bars("2023-07-10", 15, extended=True)
+    table = table[
+        table["timestamp"].dt.tz_convert("America/New_York").dt.strftime("%H:%M").between("09:30", "16:10")
+    ]
+    assert row(load_warned(naive(table, "America/Chicago"))[0]).calendar == "XNYS"
+
+
 def test_a_short_day_of_santiago_is_not_filled_up_to_new_yorks_close():
     table = bars("2022-04-11", 13, calendar="XSGO")
     market, _ = load_warned(table)

@@ -59,8 +59,8 @@ def any_market(sample: Sample, stamp: str | None, usual_zone: str | None) -> Fin
         days += exact and all(_stops_early(sample, z) for z in close) and _ends_at_close_of(sample, fits[0])
         if not exact or fits[0].overlap.mismatches > days:
             return None
-        # Bars that fill another exchange's hours exactly are not New York's with a part of its extended ones.
-        if fits[0].overlap.mismatches == days and any(sample.overlap(Venue(), z).contained for z in close):
+        # On equal days New York stands, unless the bars never reach its close.
+        if fits[0].overlap.mismatches == days and any(_reaches_the_close(sample, z) for z in close):
             return _new_york_or(fits, usual_zone) if usual_zone else None
     if exact or (fits and _borne_out(sample, fits)):
         return choose(sample, fits, stamp)
@@ -123,10 +123,15 @@ def _same_hours_elsewhere(sample: Sample, zone: str, stamp: str | None) -> Findi
     return Finding(Venue(), zone, None, warnings=[warning], keeps_clocks=True)
 
 
+def _reaches_the_close(sample: Sample, zone: str) -> bool:
+    counts, days, *_ = session_counts(sample, NEW_YORK, zone, "start")
+    return not days or sample.overlap(Venue(), zone).contained or bool(counts[-2:].any())
+
+
 def _stops_early(sample: Sample, zone: str) -> bool:
     """Whether the last day may be a short one. A download that stops in mid-session is seldom as round."""
     on_half_hour = (sample.ends[1] + sample.slot) % (30 * MINUTE) <= sample.slot
-    return on_half_hour and _distance_to_close(sample, Venue(), zone) > 15 * MINUTE
+    return on_half_hour and _distance_to_close(sample, Venue(), zone) > max(15 * MINUTE, sample.slot)
 
 
 def _ends_at_close_of(sample: Sample, fit: Fit) -> bool:
