@@ -1,6 +1,10 @@
 """Files that are fetched ahead give the bytes that are on the disk, and do not stay in memory."""
 
+import bz2
 import gc
+import gzip
+import lzma
+import zipfile
 
 import pyarrow as pa
 import pytest
@@ -19,9 +23,11 @@ def test_each_file_comes_in_turn_with_its_own_bytes(cached_bytes, tmp_path, monk
     }
     for name, content in contents.items():
         (tmp_path / name).write_bytes(content)
-    (tmp_path / "text.csv").write_text("a")
+    contents["text.csv"] = b"a"
+    for name in ("text.csv", "text.txt"):
+        (tmp_path / name).write_text("a")
     (tmp_path / "folder.parquet").mkdir()
-    contents |= dict.fromkeys(["text.csv", "folder.parquet", "missing.parquet"])
+    contents |= dict.fromkeys(["text.txt", "folder.parquet", "missing.parquet"])
     found = prefetching.prefetched(tmp_path / name for name in contents)
     assert [(path.name, own if own is None else own.to_pybytes()) for path, own in found] == [
         *contents.items()
@@ -40,3 +46,25 @@ def test_a_files_memory_is_freed_without_the_garbage_collector(tmp_path):
         gc.enable()
     assert [record.rows > 2000 for record in read_records(tmp_path / "rows")] == [True] * 20
     assert held < (tmp_path / "A.parquet").stat().st_size
+
+
+@pytest.mark.parametrize("form", ["utf-16", "gzip", "bz2", "xz", "zstd", "zip", "feather", "json", "stata"])
+def test_a_file_that_is_only_named_csv_is_read_from_memory_as_from_the_disk(form, tmp_path):
+    bars, path = fdsv.example_bars(5), tmp_path / "A.csv"
+    text = bars.to_csv(index=False)
+    packers = {"gzip": gzip.compress, "bz2": bz2.compress, "xz": lzma.compress}
+    packers["zstd"] = lambda content: pa.compress(content, "zstd", asbytes=True)
+    if form in packers:
+        path.write_bytes(packers[form](text.encode()))
+    elif form == "zip":
+        with zipfile.ZipFile(path, "w") as archive:
+            archive.writestr("A.csv", text)
+    elif form == "feather":
+        bars.to_feather(path)
+    elif form == "json":
+        bars.astype({"time": str}).to_json(path, orient="records")
+    elif form == "stata":
+        bars.astype({"time": str}).to_stata(path, write_index=False)
+    else:
+        path.write_text(text, encoding=form)
+    assert fdsv.load(path, min_sessions=1)["A"].equals(fdsv.load({"A": bars}, min_sessions=1)["A"])

@@ -16,7 +16,7 @@ from fdsv.prices.reading.arrow_tables import ParquetTable
 from fdsv.prices.reading.containers import UNPACKED_FLOOR, explained
 from fdsv.prices.reading.file_names import symbol_from
 from fdsv.prices.reading.intraday import IntradayReader
-from fdsv.prices.reading.prefetching import is_small_parquet
+from fdsv.prices.reading.prefetching import is_small
 from fdsv.prices.reading.reshaping import in_rows
 from fdsv.prices.reading.table import NoRows
 from fdsv.prices.settings import PriceSettings
@@ -40,7 +40,7 @@ def lone_symbols(files: Iterable[Path], settings: PriceSettings) -> dict[str, st
 def _names_no_stock(path: Path, settings: PriceSettings) -> bool:
     try:
         with explained():
-            if not is_small_parquet(path):
+            if not is_small(path, ".parquet"):
                 return False
             # This limit admits a million rows.
             with pa.OSFile(str(path)) as file:

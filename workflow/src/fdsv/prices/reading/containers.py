@@ -133,6 +133,8 @@ def sources(path: Path, cleanup: ExitStack, content: pa.Buffer | None = None) ->
         limit = max(MAX_UNPACKED_RATIO * path.stat().st_size, UNPACKED_FLOOR)
         if content is not None and content[:4].to_pybytes() == b"PAR1":
             return [Source(path, lambda: ParquetTable(pa.BufferReader(content), limit))]
+        if content is not None:
+            return _sources(path, partial(io.BytesIO, content.to_pybytes()), limit, cleanup, depth=0)
         return _sources(path, lambda: path.open("rb"), limit, cleanup, depth=0)
 
 

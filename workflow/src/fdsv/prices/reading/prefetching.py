@@ -16,7 +16,7 @@ import pyarrow as pa
 from fdsv.prices.rows import Block
 
 _FILES_AHEAD, _LARGEST_FILE = 5, 2**24
-# Once this much has been read, files bypass the system's cache. Filling it costs a quarter as much as
+# Once this much has been read, files bypass the system's cache. Filling it costs up to half as much as
 # decoding them, and would push out the regrouped rows, which are read again.
 CACHED_BYTES = 2**28
 
@@ -53,19 +53,19 @@ def read_ahead(blocks: Iterator[Block]) -> Iterator[Block]:
         yield block
 
 
-def is_small_parquet(path: Path) -> bool:
-    return path.suffix == ".parquet" and path.is_file() and path.stat().st_size < _LARGEST_FILE
+def is_small(path: Path, *suffixes: str) -> bool:
+    return path.suffix in suffixes and path.is_file() and path.stat().st_size < _LARGEST_FILE
 
 
 def prefetched(files: Iterable[Path]) -> Iterator[tuple[Path, pa.Buffer | None]]:
-    """Each file, with its content if it is a small Parquet file. The system is asked to cache the others."""
+    """Each file, with its content if it is a small Parquet or CSV file. The system caches the others."""
     total = 0
 
     def fetch(path: Path) -> tuple[Path, pa.Buffer | None]:
         nonlocal total
         # Reading the file in the usual way will report any problem with it.
         with suppress(OSError):
-            if is_small_parquet(path):
+            if is_small(path, ".parquet", ".csv"):
                 size = path.stat().st_size
                 total += size
                 if total > CACHED_BYTES and hasattr(os, "O_DIRECT"):
