@@ -17,7 +17,7 @@ from fdsv.prices.reading.encoding import CODE_PAGES, code_page, decode, decode_a
 from fdsv.prices.reading.sniffing import MAX_TITLE_LINES, find_shape, is_footer, split
 from fdsv.prices.reading.table import SAMPLE_ROWS, Chunk, Table, quoted
 
-BLOCK_BYTES = 8 * 2**20
+BLOCK_BYTES = 16 * 2**20
 MAX_LINE_BYTES = 2**20
 MAX_FOOTER_LINES = 30
 # Comments, the trailer of a Daily TAQ file, a download's credit line, and the end mark of DOS.
@@ -81,7 +81,10 @@ class TextTable(Table):
             while fresh := text.read(size).encode() if text else stream.read(size):
                 # A final \r may be half of \r\n.
                 end = (fresh.rfind(b"\n") + 1) or (fresh.rfind(b"\r", 0, -1) + 1)
-                if end:
+                if end == len(fresh) and not rest:
+                    # A file that fits one block is spared a copy.
+                    yield fresh
+                elif end:
                     yield b"".join((rest, memoryview(fresh)[:end]))
                 rest = fresh[end:] if end else rest + fresh
                 if len(rest) > MAX_LINE_BYTES:
