@@ -1,5 +1,6 @@
 """The cost of one more stock through the workflow, and of planning a run."""
 
+import os
 import shutil
 import statistics
 import time
@@ -37,6 +38,8 @@ def one_more_stock(
     # The first run only fills the caches of bytecode and Numba, whose cost would flatten the slope.
     for count in (1, few, 10 * few):
         files = file_a_stock(folder / suffix / "prices", count, suffix)
+        # Otherwise the job that reads a fresh file is charged for saving it.
+        os.sync()
         theirs += milliseconds(baseline, files[:20])
         runs.append(estimates(folder / suffix, count, 1))
         theirs += milliseconds(baseline, files[:20])

@@ -19,6 +19,8 @@ dependencies:
       - packaging==25.0
       - pandas==3.1.2
       - patsy==1.0.3
+      - polars==2.2.0
+      - polars-runtime-32==2.2.0
       - psycopg==3.3.10
       - psycopg-binary==3.3.10
       - pyarrow==26.0.1

@@ -55,6 +55,8 @@ dependencies:
       - pexpect==4.9.0
       - pillow==13.0.0
       - platformdirs==4.16.0
+      - polars==2.2.0
+      - polars-runtime-32==2.2.0
       - prompt-toolkit==3.0.53
       - psutil==7.2.2
       - psycopg==3.3.10

@@ -12,6 +12,7 @@ from prices.made import bars, daily, naive
 from fdsv.prices.lone_files import lone_symbols, read_lone_files
 from fdsv.prices.panel import Panel, open_whole
 from fdsv.prices.panel_writing import write_panel
+from fdsv.prices.reading import polars_decoding
 from fdsv.prices.settings import PriceSettings
 from fdsv.prices.store import open_store, write_batch, write_daily
 from fdsv.stages.cleaning.panel import clean
@@ -45,12 +46,17 @@ def files(tmp_path_factory):
     }
     for name, table in lone.items():
         table.to_parquet(folder / f"{name}.parquet", index=False)
+    texts = {"TEXT": lone["TORONTO"], "HALVES_data": long[300:600], "CUT": long}
+    for name, table in texts.items():
+        table.to_csv(folder / f"{name}.csv", index=False)
+    (folder / "CUT.csv").write_bytes((folder / "CUT.csv").read_bytes()[:-30])
     (folder / "ROTTEN.parquet").write_bytes(
         b"PAR1" + bytes(200) + (folder / "PLAIN.parquet").read_bytes()[204:]
     )
     others = pd.concat([long[450:].assign(symbol="BOTH"), bars(seed=5).assign(symbol="OTHER")])
     others.to_csv(folder / "others.csv", index=False)
-    return [folder / f"{name}.parquet" for name in [*lone, "ROTTEN"]], [folder / "others.csv"]
+    names = [*(f"{name}.parquet" for name in [*lone, "ROTTEN"]), *(f"{name}.csv" for name in texts)]
+    return [folder / name for name in names], [folder / "others.csv"]
 
 
 def through_the_jobs(batches, folder, shards, ranges=()):
@@ -63,8 +69,16 @@ def through_the_jobs(batches, folder, shards, ranges=()):
     return open_whole(folder / "panel"), [len(read_lone_files(own)) for own in folders]
 
 
-@pytest.mark.parametrize(("shards", "with_daily"), [(1, False), (3, False), (20, False), (2, True)])
-def test_the_panel_is_the_same_as_from_regrouped_rows(files, shards, with_daily, tmp_path):
+@pytest.mark.parametrize(
+    ("shards", "with_daily", "with_polars"),
+    [(1, False, False), (3, False, True), (20, False, False), (2, True, False)],
+)
+def test_the_panel_is_the_same_as_from_regrouped_rows(
+    files, shards, with_daily, with_polars, tmp_path, monkeypatch
+):
+    if with_polars:
+        monkeypatch.setattr(polars_decoding, "FEWEST_FILES", 1)
+        monkeypatch.setattr(polars_decoding, "FEWEST_ROWS", 1)
     lone, others = files
     ranges = [tmp_path / "daily"] * with_daily
     daily(bars(), "PLAIN").assign(factor=2).to_csv(tmp_path / "daily.csv", index=False)
@@ -75,9 +89,11 @@ def test_the_panel_is_the_same_as_from_regrouped_rows(files, shards, with_daily,
     expected = Panel([tmp_path / "expected"])
 
     panel, listed = through_the_jobs([lone[::2], others, lone[1::2]], tmp_path, shards, ranges)
-    assert listed == [8, 0, 7]
-    assert {"HALVES", "TORONTO", "TRADES", "BOTH", "OTHER"} < set(panel.symbols) == set(expected.symbols)
-    assert (panel.files["error"] != "").sum() == 4
+    assert listed == [9, 0, 9]
+    assert (
+        {"HALVES", "TORONTO", "TEXT", "TRADES", "BOTH", "OTHER"} < set(panel.symbols) == set(expected.symbols)
+    )
+    assert (panel.files["error"] != "").sum() == 5
     for table in ("report", "files", "flags", "warnings"):
         assert_frame_equal(getattr(panel, table), getattr(expected, table))
     for symbol in expected.symbols:
@@ -93,6 +109,21 @@ def test_a_batch_is_regrouped_if_one_path_may_not_tell_its_symbol(files, name, c
     bars().assign(**columns).dropna(axis="columns").to_parquet(tmp_path / f"{name}.parquet")
     assert lone_symbols(files[0][:1], SETTINGS) == {str(files[0][0]): "PLAIN"}
     assert lone_symbols([files[0][0], tmp_path / f"{name}.parquet"], SETTINGS) == {}
+
+
+@pytest.mark.parametrize("compression", ["gzip", "zip"])
+def test_a_packed_file_under_a_plain_name_is_regrouped(compression, tmp_path):
+    bars().to_csv(tmp_path / "A.csv", index=False, compression=compression)
+    assert lone_symbols([tmp_path / "A.csv"], SETTINGS) == {}
+
+
+def test_a_stock_with_a_file_for_each_day_is_regrouped(tmp_path):
+    table = bars(days=21)
+    for day, rows in table.groupby(table["timestamp"].dt.date):
+        rows.to_csv(tmp_path / f"A_{day}.csv", index=False)
+    days = sorted(tmp_path.iterdir())
+    assert set(lone_symbols(days[:20], SETTINGS).values()) == {"A"}
+    assert lone_symbols(days, SETTINGS) == {}
 
 
 def test_a_file_that_gains_other_stocks_between_the_jobs_is_refused(tmp_path):

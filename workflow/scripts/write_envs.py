@@ -12,8 +12,8 @@ PYTHON = "3.11"
 _BASE = ["numpy", "pandas", "pydantic", "tqdm"]
 _REPORT = ["jinja2", "matplotlib", "pyyaml"]
 _ANALYSIS = [
-    *("arch", "exchange-calendars", "numba", "openpyxl", "psycopg[binary]", "pyarrow", "rdata", "scipy"),
-    *("statsmodels", "tzdata"),
+    *("arch", "exchange-calendars", "numba", "openpyxl", "polars", "psycopg[binary]", "pyarrow", "rdata"),
+    *("scipy", "statsmodels", "tzdata"),
 ]
 ENVS = {
     "report": [*_BASE, *_REPORT],

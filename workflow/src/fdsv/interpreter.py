@@ -25,6 +25,7 @@ from typing import Any, NoReturn
 SERVER = "FDSV_PRELOADED"
 _STREAMS = [0, 1, 2]
 _STARTED = b"+"
+_THREAD_LIMITS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "POLARS_MAX_THREADS")
 # These libraries load much of themselves only when they are first used.
 _FIRST_USES: dict[str, Callable[[Any], object]] = {
     "numba": lambda numba: numba.njit(lambda: 0)(),
@@ -137,7 +138,7 @@ def _exit_code(status: Any) -> int:
 
 def main(arguments: list[str]) -> None:
     # One thread a job: Snakemake does the parallel work, and sums then round the same everywhere.
-    os.environ.update(dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1"))
+    os.environ.update(dict.fromkeys(_THREAD_LIMITS, "1"))
     # Imports make many objects and little garbage. Collecting less often, and not at the exit, saves a third
     # of a short job's time.
     gc.set_threshold(100_000)

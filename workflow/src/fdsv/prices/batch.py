@@ -21,7 +21,7 @@ from fdsv.prices.reading.prefetching import prefetched, read_ahead
 from fdsv.prices.reading.table import NoRows
 from fdsv.prices.rows import Block
 from fdsv.prices.settings import PriceSettings
-from fdsv.prices.spill import Spill, SpillWriter, spilled_symbols
+from fdsv.prices.spill import Spill, SpillWriter
 from fdsv.prices.units import Ints
 
 # It takes a source's number and a block of its rows, and returns the numbers given to the block's symbols.
@@ -51,21 +51,23 @@ class FileRecord:
         return np.flatnonzero(np.unpackbits(np.frombuffer(bytes.fromhex(self.symbols), np.uint8)).view(bool))
 
 
-def write_batch(files: Iterable[Path], settings: PriceSettings, folder: Path) -> None:
+def write_batch(
+    files: Iterable[Path], settings: PriceSettings, folder: Path, use_polars: bool = False
+) -> None:
     """A file that cannot be read is recorded with its cause."""
     with SpillWriter(folder) as spill:
-        records = read_files(prefetched(map(Path, files)), spill.add, settings)
+        records = read_files(prefetched(map(Path, files)), spill.add, settings, use_polars)
     _save(records, settings, folder)
 
 
 def read_files(
-    contents: Iterable[tuple[Path, pa.Buffer | None]], keep: Keep, settings: PriceSettings
+    contents: Iterable[tuple[Path, pa.Buffer | None]], keep: Keep, settings: PriceSettings, use_polars: bool
 ) -> list[FileRecord]:
     records: list[FileRecord] = []
     for path, content in contents:
         with ExitStack() as cleanup:
             try:
-                tables = sources(path, cleanup, content)
+                tables = sources(path, cleanup, content, use_polars)
             except FdsvError as error:
                 records.append(FileRecord(str(path), str(error)))
                 continue
@@ -88,7 +90,7 @@ def _judge_lone_files(records: list[FileRecord], settings: PriceSettings, folder
         if record.evidence and record.n_symbols == 1:
             files[int(record.symbol_numbers()[0])].append(number)
     spill = Spill([folder], [np.arange(len(records))])
-    symbols = spilled_symbols(folder)
+    symbols = spill.symbols[0]
     for symbol, (number, *others) in files.items():
         record = records[number]
         if record.evidence and not others and (settings.hours or not record.evidence.confirmed):

@@ -15,6 +15,7 @@ from fdsv.prices.cleaning import Stock
 from fdsv.prices.clocks.files import FILE_COLUMNS, FileClocks
 from fdsv.prices.listings import Identity
 from fdsv.prices.lone_files import read_lone_files
+from fdsv.prices.reading import polars_decoding
 from fdsv.prices.reading.prefetching import prefetched
 from fdsv.prices.rows import Block, Rows, join
 from fdsv.prices.runs import Runs
@@ -35,7 +36,7 @@ class LoneStore:
         self._files: dict[str, list[Path]] = defaultdict(list)
         for file, symbol in sorted(pair for batch in batches for pair in read_lone_files(batch).items()):
             self._files[symbol].append(Path(file))
-        regrouped = {symbol for batch in batches for symbol in spilled_symbols(batch)}
+        regrouped = {symbol for batch in batches if self._files for symbol in spilled_symbols(batch)}
         twins = case_twins([*{*regrouped, *self._files}])
         # A stock's files are judged together, and a daily file may join several tickers into one stock.
         tied = [symbol for symbol in self._files if daily or symbol in regrouped or symbol in twins]
@@ -51,17 +52,20 @@ class LoneStore:
 
     def stocks(self, symbols: Sequence[str]) -> Iterator[tuple[Stock, Identity] | None]:
         """None stands for a symbol whose files all turn out to be unusable."""
-        contents = prefetched(file for symbol in symbols for file in self._files.get(symbol, ()))
+        files = [file for symbol in symbols for file in self._files.get(symbol, ())]
+        contents, use_polars = prefetched(files), len(files) >= polars_decoding.FEWEST_FILES
         regrouped = self._regrouped.stocks(symbol for symbol in symbols if symbol not in self._files)
         for symbol in symbols:
             if symbol in self._files:
-                store = self._store_of(symbol, islice(contents, len(self._files[symbol])))
+                store = self._store_of(symbol, islice(contents, len(self._files[symbol])), use_polars)
                 self._file_rows += store.file_rows()
                 yield (store.clean(symbol), store.identities[symbol]) if store.symbols else None
             else:
                 yield next(regrouped)
 
-    def _store_of(self, symbol: str, contents: Iterable[tuple[Path, pa.Buffer | None]]) -> Store:
+    def _store_of(
+        self, symbol: str, contents: Iterable[tuple[Path, pa.Buffer | None]], use_polars: bool
+    ) -> Store:
         blocks: list[tuple[int, Rows]] = []
 
         def hold(source: int, block: Block) -> Ints:
@@ -70,7 +74,7 @@ class LoneStore:
             blocks.append((source, block))
             return np.zeros(1, np.int64)
 
-        records = read_files(contents, hold, self._settings)
+        records = read_files(contents, hold, self._settings, use_polars)
         # Regrouped rows come in this order too: by each file's first time.
         firsts = {source: block.time[0] for source, block in reversed(blocks)}
         blocks.sort(key=lambda held: firsts[held[0]])

@@ -125,11 +125,12 @@ def decode(runs: pa.RecordBatch) -> Runs:
     places[order] = np.cumsum(length[order]) - length[order]
     time = np.empty(length.sum(), np.int64)
     _fill_times(start[order], step[order], length[order], time)
+    in_order = bool((order[1:] > order[:-1]).all())
     lists = {name: runs[name] for name in runs.schema.names[len(_TIMING) :]}
     values = {
         name: from_lists(lists[name + _STEPS], own, length, places)
         if name + _STEPS in lists
-        else _take_lists(own, pa.array(order)).values.to_numpy()
+        else (own if in_order else _take_lists(own, pa.array(order))).flatten().to_numpy()
         for name, own in lists.items()
         if not name.endswith(_STEPS)
     }

@@ -10,7 +10,7 @@ from contextlib import ExitStack
 from functools import lru_cache
 from itertools import chain, count, groupby, pairwise
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
 import pyarrow as pa
@@ -145,7 +145,7 @@ class SpillWriter:
 
 
 def spilled_symbols(folder: Path) -> list[str]:
-    """A folder's symbols, in the order of the numbers that its writer gave them."""
+    """A folder's symbols, for a caller that needs no rows."""
     return list(_index(folder)["symbol"].to_pylist())
 
 
@@ -160,15 +160,17 @@ class Spill:
         self._sources = np.concatenate(sources)
         self._first_source = np.cumsum([0, *map(len, sources)])
         self._indexes = list(map(_index, folders))
+        # Each folder's symbols, in the order of the numbers that its writer gave them.
+        self.symbols: list[list[str]] = [index["symbol"].to_pylist() for index in self._indexes]
         self._file = lru_cache(_OPEN_FILES)(
             lambda folder, file: open_batches(folders[folder] / f"rows-{file}.arrow")
         )
         # For each symbol, the folders that hold it and its row in the index of each.
         self._places: dict[str, list[tuple[int, int]]] = defaultdict(list)
         self.spans: dict[str, tuple[int, int]] = {}
-        for folder, index in enumerate(self._indexes):
-            columns: Any = (index[name].to_pylist() for name in ("symbol", "first", "last"))
-            for row, (name, first, last) in enumerate(zip(*columns, strict=True)):
+        for folder, (index, symbols) in enumerate(zip(self._indexes, self.symbols, strict=True)):
+            firsts, lasts = (index[name].to_pylist() for name in ("first", "last"))
+            for row, (name, first, last) in enumerate(zip(symbols, firsts, lasts, strict=True)):
                 self._places[name].append((folder, row))
                 known = self.spans.get(name, (first, last))
                 self.spans[name] = (min(first, known[0]), max(last, known[1]))

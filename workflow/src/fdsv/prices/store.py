@@ -21,7 +21,7 @@ from fdsv.prices.rows import Rows, join
 from fdsv.prices.rules import Daily
 from fdsv.prices.runs import Runs
 from fdsv.prices.settings import PriceSettings
-from fdsv.prices.spill import Spill, spilled_symbols
+from fdsv.prices.spill import Spill
 from fdsv.prices.venues import DATA_DAYS, possible_sessions
 
 __all__ = ["Stock", "Store", "open_store", "write_batch", "write_daily"]
@@ -37,7 +37,7 @@ def open_store(batches: Sequence[Path], daily: Path | None, settings: PriceSetti
     batch_of = np.array([batch for _, batch in found], int)
     rank = np.argsort(order).astype(np.int64)
     spill = Spill(batches, [rank[batch_of == batch] for batch in range(len(batches))])
-    symbols = [np.array(spilled_symbols(folder), object) for folder in batches]
+    symbols = [np.array(own, object) for own in spill.symbols]
     clocks = FileClocks(
         [found[number][0] for number in order], batch_of[order], symbols, spill.read, settings
     )

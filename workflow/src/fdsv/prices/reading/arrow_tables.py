@@ -10,19 +10,27 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from fdsv.prices.reading.column_names import TIME_ROLES, part_of, role_of
+from fdsv.prices.reading.polars_decoding import decoded_numbers
 from fdsv.prices.reading.table import SAMPLE_ROWS, Chunk, NoRows, Table, check_width, too_large
 
 _CHUNK_ROWS = 2**20
 
 
 class ParquetTable(Table):
-    def __init__(self, source: pa.NativeFile | IO[bytes], limit: int) -> None:
+    """`source` is a file or its content. With `use_polars`, Polars may decode the content's numbers."""
+
+    def __init__(
+        self, source: pa.NativeFile | IO[bytes] | pa.Buffer, limit: int, use_polars: bool = False
+    ) -> None:
         super().__init__()
+        self._content = source if use_polars and isinstance(source, pa.Buffer) else None
         # A buffer keeps a huge column out of memory, but would only copy what is there already.
-        buffer_size = 0 if isinstance(source, pa.BufferReader) else 2**22
+        source, buffer_size = (
+            (pa.BufferReader(source), 0) if isinstance(source, pa.Buffer) else (source, 2**22)
+        )
         self._open = partial(pq.ParquetFile, source, buffer_size=buffer_size, pre_buffer=False)
         self._file = self._open()
-        schema = self._file.schema_arrow
+        self._schema = schema = self._file.schema_arrow
         _check_shape(self._file.metadata.num_rows, len(schema))
         # A run of equal values takes a few bytes, however long it is. Each row unpacks to a time and a price.
         if 16 * self._file.metadata.num_rows > limit:
@@ -55,10 +63,23 @@ class ParquetTable(Table):
         # Labels are stored by dictionary already, and keeping them so saves spelling out each row's.
         labels = [name for number, name in names.items() if pa.types.is_dictionary(types[number])]
         file = self._open(metadata=self._file.metadata, read_dictionary=labels) if labels else self._file
-        for batch in _batches(file, list(names.values())):
-            columns = {n: _usual(batch.column(batch.schema.names.index(name))) for n, name in names.items()}
+        decoded = self._decoded_by_polars([number for number in names if names[number] not in labels])
+        rest = [name for name in names.values() if name not in decoded]
+        for batch in _batches(file, rest) if rest else [pa.record_batch(decoded)]:
+            columns = {
+                number: decoded[name].slice(done, len(batch))
+                if name in decoded
+                else _usual(batch.column(batch.schema.names.index(name)))
+                for number, name in names.items()
+            }
             yield Chunk(columns, partial(_place, done))
             done += len(batch)
+
+    def _decoded_by_polars(self, numbers: list[int]) -> dict[str, pa.Array]:
+        rows = self._file.metadata.num_rows
+        if self._content is None or rows > _CHUNK_ROWS:
+            return {}
+        return decoded_numbers(self._content, [self._schema.field(n) for n in sorted(numbers)], rows)
 
 
 def _batches(file: pq.ParquetFile, columns: list[str]) -> Iterable[pa.RecordBatch]:

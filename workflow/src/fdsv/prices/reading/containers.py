@@ -100,6 +100,8 @@ class Source:
 
     name: PurePath
     table: Callable[[], Table]
+    # Whether it is a whole file of delimited text, not packed, so that its size limits its rows.
+    is_plain_text: bool = False
 
     def open(self) -> Table:
         """The table, with a row for each time."""
@@ -125,14 +127,16 @@ def explained_each(items: Iterator[Item]) -> Iterator[Item]:
         yield from items
 
 
-def sources(path: Path, cleanup: ExitStack, content: pa.Buffer | None = None) -> list[Source]:
+def sources(
+    path: Path, cleanup: ExitStack, content: pa.Buffer | None = None, use_polars: bool = False
+) -> list[Source]:
     """The tables of a file, which can be opened until `cleanup` closes. `content` spares reading it."""
     with explained():
         if path.exists() and not path.is_file():
             raise FdsvError("It is not a regular file. Save the data to one.")
         limit = max(MAX_UNPACKED_RATIO * path.stat().st_size, UNPACKED_FLOOR)
         if content is not None and content[:4].to_pybytes() == b"PAR1":
-            return [Source(path, lambda: ParquetTable(pa.BufferReader(content), limit))]
+            return [Source(path, lambda: ParquetTable(content, limit, use_polars))]
         if content is not None:
             return _sources(path, partial(io.BytesIO, content.to_pybytes()), limit, cleanup, depth=0)
         return _sources(path, lambda: path.open("rb"), limit, cleanup, depth=0)
@@ -175,7 +179,7 @@ def _sources(name: PurePath, opener: Opener, limit: int, cleanup: ExitStack, dep
         from fdsv.prices.reading.json_tables import json_table
 
         return [Source(name, partial(json_table, opener, partial(_whole, opener)))]
-    return [Source(name, partial(TextTable, opener))]
+    return [Source(name, partial(TextTable, opener), is_plain_text=not depth)]
 
 
 def _archive(name: PurePath, stream: IO[bytes], limit: int, cleanup: ExitStack, depth: int) -> list[Source]:

@@ -10,6 +10,7 @@ from fdsv.prices.arrow_files import saved_steadily
 from fdsv.prices.batch import write_batch
 from fdsv.prices.daily import write_daily
 from fdsv.prices.lone_files import lone_symbols, write_lone_files
+from fdsv.prices.reading import polars_decoding
 from fdsv.prices.settings import PriceSettings
 from fdsv.progress import tracked
 
@@ -18,8 +19,9 @@ def read(reading: PriceSettings, listing: Path, folder: Path, batch: str, has_da
     _use_given_cores()
     files = listed_files(listing)
     lone = {} if has_daily else lone_symbols(files, reading)
+    regrouped = tracked([] if lone else files, f"Batch {batch}, files read")
     with saved_steadily(folder):
-        write_batch(tracked([] if lone else files, f"Batch {batch}, files read"), reading, folder)
+        write_batch(regrouped, reading, folder, use_polars=len(files) >= polars_decoding.FEWEST_FILES)
     write_lone_files(lone, folder)
 
 
