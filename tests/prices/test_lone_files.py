@@ -9,6 +9,7 @@ from numpy.testing import assert_array_equal
 from pandas.testing import assert_frame_equal
 from prices.made import bars, daily, naive
 
+from fdsv.compiled import WORTH_COMPILING
 from fdsv.prices.lone_files import lone_symbols, read_lone_files
 from fdsv.prices.panel import Panel, open_whole
 from fdsv.prices.panel_writing import write_panel
@@ -124,6 +125,21 @@ def test_a_stock_with_a_file_for_each_day_is_regrouped(tmp_path):
     days = sorted(tmp_path.iterdir())
     assert set(lone_symbols(days[:20], SETTINGS).values()) == {"A"}
     assert lone_symbols(days, SETTINGS) == {}
+
+
+@pytest.mark.parametrize("value", [0.0, -0.0, -1.0, np.inf, -np.inf, np.nan])
+def test_one_number_that_is_no_price_is_found_in_a_long_file(value, tmp_path):
+    table = bars(days=260, minutes=1)
+    assert len(table) > WORTH_COMPILING
+    for column in ("open", "close"):
+        table.assign(**{column: table[column].mask(table.index == 50_001, value)}).to_parquet(
+            tmp_path / f"NO{column.upper()}.parquet"
+        )
+    report = through_the_jobs([sorted(tmp_path.glob("*.parquet"))], tmp_path, 1)[0].report
+    assert report[["symbol", "rows_no_price", "replaced_opens"]].to_numpy().tolist() == [
+        ["NOCLOSE", 1, 0],
+        ["NOOPEN", 0, 1],
+    ]
 
 
 def test_a_file_that_gains_other_stocks_between_the_jobs_is_refused(tmp_path):

@@ -84,5 +84,7 @@ use rule light_job as summarise_cleaning with:
         LOGS / "summarise_cleaning.log",
     benchmark:
         LOGS / "summarise_cleaning.tsv"
+    # The other stages' summaries wait for it, and can then all start together.
+    priority: 3
     params:
         call=call(synthetic=PLAN.synthetic),

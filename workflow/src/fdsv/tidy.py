@@ -8,7 +8,8 @@ from typing import Any
 import pandas as pd
 
 # A spreadsheet would run a cell that starts like a formula, so it gets an apostrophe, which reading removes.
-_NEEDS_GUARD = r"^([=+\-@\t\r'])"
+GUARD = "'"
+_NEEDS_GUARD = rf"^([=+\-@\t\r{GUARD}])"
 _TEXT_COLUMNS = (
     "symbol",
     "ticker",
@@ -24,21 +25,28 @@ _TEXT_COLUMNS = (
 
 
 def write_table(table: pd.DataFrame, path: Path) -> None:
-    guarded = {name: table[name].str.replace(_NEEDS_GUARD, r"'\1", regex=True) for name in _text(table)}
+    guarded = {
+        name: table[name].str.replace(_NEEDS_GUARD, rf"{GUARD}\1", regex=True) for name in _text(table)
+    }
     # pandas' own `float_format` gives the same text in three times as long.
     numbers = {
         name: [f"{value:.10g}" if value == value else "" for value in column.tolist()]
         for name, column in table.items()
         if column.dtype == float and isinstance(name, str)
     }
-    table.assign(**guarded, **numbers).to_csv(path, index=False, float_format="%.10g", lineterminator="\n")
+    write_cells(table.assign(**guarded, **numbers), path)
+
+
+def write_cells(cells: pd.DataFrame, path: Path) -> None:
+    """Write a table whose text has its guards already."""
+    cells.to_csv(path, index=False, float_format="%.10g", lineterminator="\n")
 
 
 def read_table(path: Path) -> pd.DataFrame:
     """Only an empty cell is missing, so that `NA` and `007` are symbols like any other."""
     types = dict.fromkeys(_TEXT_COLUMNS, "str")
     table = pd.read_csv(path, dtype=types, keep_default_na=False, na_values=[""], low_memory=False)
-    return table.assign(**{name: table[name].str.removeprefix("'") for name in _text(table)})
+    return table.assign(**{name: table[name].str.removeprefix(GUARD) for name in _text(table)})
 
 
 def _text(table: pd.DataFrame) -> list[str]:

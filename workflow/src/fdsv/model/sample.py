@@ -92,7 +92,7 @@ class Sample:
         first = self._first_usable
         if first > self.intervals:
             raise FdsvError("Every day has the same variance, so there is no autoregression to estimate.")
-        if procedure != "A" and alpha_steps < first:
+        if range(1, self.intervals + 1)[procedures.times_used(procedure, alpha_steps)].start < first:
             raise FdsvError(
                 f"Too few days have moved before interval {first} for Procedure {procedure}. "
                 f"Set alpha_steps to {first} or more, or use Procedure A."

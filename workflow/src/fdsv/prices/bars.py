@@ -50,7 +50,7 @@ def on_one_clock(
             )
         elif clock.stamp == "end":
             time = time - length
-        parts.append((length, rows if time is rows.time else Rows(time, rows.values)))
+        parts.append((length, rows if time is rows.time else Rows(time, rows.values, checked=rows.checked)))
     return parts
 
 

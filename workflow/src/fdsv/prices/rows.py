@@ -5,7 +5,7 @@ rows that each stands for. A close that is no price is one of the two codes belo
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -23,6 +23,8 @@ VOIDED = -1.0
 class Rows:
     time: Ints
     values: dict[str, Floats]
+    # Whether each open and close is known to be a price, which spares looking at them all again.
+    checked: bool = field(default=False, kw_only=True)
 
     def __len__(self) -> int:
         return len(self.time)
@@ -36,7 +38,7 @@ class Rows:
 
     @cached_property
     def all_priced(self) -> bool:
-        return bool(self.values["close"].min(initial=1) > 0)
+        return self.checked or bool(self.values["close"].min(initial=1) > 0)
 
     def count(self, which: Mask | None = None) -> int:
         """How many rows of the files these stand for, or those of them that `which` marks."""
@@ -56,7 +58,7 @@ class Rows:
     def with_opens(self) -> tuple["Rows", int]:
         """The rows with each open that is no price replaced by its bar's close, and how many were."""
         opens = self.values.get("open")
-        if opens is None or not (absent := opens == NO_PRICE).any():
+        if opens is None or self.checked or not (absent := opens == NO_PRICE).any():
             return self, 0
         values = self.values | {"open": np.where(absent, self.values["close"], opens)}
         return Rows(self.time, values), int(np.count_nonzero(absent))

@@ -5,7 +5,7 @@ of the table, with a list for each column of values. A column of doubles takes t
 """
 
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -70,24 +70,36 @@ def _usual_step(block: Block) -> int:
     return int(np.sort(gaps)[len(gaps) // 2]) if len(gaps) else 0
 
 
-def _grouped(block: Block, ids: Ints, step: int) -> tuple[Ints, Ints, NDArray[Any] | None, Mask]:
-    """The code and first row of each symbol's stretch, and the order that puts its rows together, if any.
+class _Groups(NamedTuple):
+    """The code and first row of each symbol's stretch, once `order`, if any, has put its rows together."""
 
-    The last result marks the rows, in that order, that are not `step` after the one before.
-    """
+    codes: Ints
+    starts: Ints
+    order: NDArray[Any] | None
+    # It marks the rows, in that order, that are not one step after the row before.
+    breaks: Mask
+
+
+def _grouped(block: Block, ids: Ints, step: int) -> _Groups:
     codes, breaks = block.codes, np.zeros(len(block), bool)
-    if len(ids) == 1 or all(
-        np.count_nonzero(part[1:] != part[:-1]) < len(ids) for part in (codes[: 2 * len(ids)], codes)
-    ):
-        starts = np.zeros(1, np.int64) if len(ids) == 1 else stretches(codes)[:-1]
+    if (starts := _starts_if_together(codes, len(ids))) is not None:
         breaks[1:] = np.diff(block.time) != step
-        return codes[starts], starts, None, breaks
+        return _Groups(codes[starts], starts, None, breaks)
     in_order, order = np.argsort(ids), np.empty(len(codes), np.uint32)
     counts, latest = np.zeros((2, len(ids)), np.int64)
     unsigned = read_only(codes, np.int32).view(np.uint32)
     _sort_by_counting(unsigned, read_only(block.time), step, in_order, counts, latest, order, breaks)
     in_order = in_order[counts[in_order] > 0]
-    return in_order, np.cumsum(counts[in_order]) - counts[in_order], order, breaks
+    return _Groups(in_order, np.cumsum(counts[in_order]) - counts[in_order], order, breaks)
+
+
+def _starts_if_together(codes: Ints, symbols: int) -> Ints | None:
+    """The first row of each symbol, unless their rows are mixed. The first few rows usually show that."""
+    if symbols == 1:
+        return np.zeros(1, np.int64)
+    if all(np.count_nonzero(part[1:] != part[:-1]) < symbols for part in (codes[: 2 * symbols], codes)):
+        return stretches(codes)[:-1]
+    return None
 
 
 @compiled

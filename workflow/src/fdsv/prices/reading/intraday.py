@@ -6,17 +6,19 @@ from pathlib import PurePath
 
 import numpy as np
 
+from fdsv.compiled import WORTH_COMPILING, compiled
 from fdsv.prices.reading import trades
 from fdsv.prices.reading.cells import CellReader, Cells, Labels
 from fdsv.prices.reading.column_names import is_vague
 from fdsv.prices.reading.file_names import has_date, symbol_from, years_around
 from fdsv.prices.reading.layout import find_layout, price_column
 from fdsv.prices.reading.table import NoRows, Table
-from fdsv.prices.rows import NO_PRICE, VOIDED, Block
+from fdsv.prices.rows import NO_PRICE, VOIDED, Block, read_only
 from fdsv.prices.settings import PriceSettings
 from fdsv.prices.units import DAY, MINUTE, SECOND, Floats, Ints
 
 _SYMBOL_ROLES = ("symbol", "permno", "trading_symbol")
+_INFINITY_BITS = int(np.float64(np.inf).view(np.int64))
 _OPENS = {
     "bars": "open of the session's first bar",
     "closes": "close of the session's first bar",
@@ -145,7 +147,8 @@ class IntradayReader:
         time = _whole_minutes(cells.time)
         if start := self.hints.day_start:
             time = time // DAY * DAY + start + (time - start) % DAY
-        return Block(time, values, symbols.texts, symbols.codes)
+        checked = all(values[role] is numbers[role] for role in values.keys() & {"open", "close"})
+        return Block(time, values, symbols.texts, symbols.codes, checked=checked)
 
     def _symbols(self, cells: Cells, stock: str) -> Labels:
         symbols = cells.labels.get(self._symbol_role)
@@ -176,11 +179,20 @@ def _changes(prices: Floats) -> int:
 
 
 def _prices(numbers: Floats) -> Floats:
-    """The numbers, with NO_PRICE for any that is missing, infinite or not positive."""
-    # As bits, negative numbers and NaN lie above infinity, so one pass finds them all.
-    if numbers.view(np.uint64).max() < np.float64(np.inf).view(np.uint64):
+    """The same array if all its numbers are prices. Else NO_PRICE is put for those that are not."""
+    if len(numbers) >= WORTH_COMPILING and _are_prices(read_only(numbers).view(np.int64)):
         return numbers
-    return np.where((numbers > 0) & (numbers < np.inf), numbers, NO_PRICE)
+    priced = (numbers > 0) & (numbers < np.inf)
+    return numbers if priced.all() else np.where(priced, numbers, NO_PRICE)
+
+
+@compiled
+def _are_prices(bits: Ints) -> bool:
+    """As whole numbers, the bits of a price lie above 0 and below those of infinity, and NaN's do not."""
+    signs = 0
+    for row in range(len(bits)):
+        signs |= (bits[row] - 1) | (_INFINITY_BITS - 1 - bits[row])
+    return signs >= 0
 
 
 def _whole_minutes(times: Ints) -> Ints:

@@ -7,19 +7,21 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
+from fdsv.tidy import GUARD, write_cells
+
 
 def merge_estimates(parts: list[Path], estimates: Path) -> None:
     """Cells stay as they were written, since parsing and spelling a million numbers would take seconds."""
     table = pa.concat_tables(map(_cells, parts), promote_options="default")
     # The apostrophe that guards a symbol from spreadsheets is no part of it.
-    table = table.take(pc.sort_indices(pc.replace_substring_regex(table["symbol"], "^'(.*)", r"\1")))
-    table.slice(0, 0).to_pandas().to_csv(estimates, index=False, lineterminator="\n")
+    table = table.take(pc.sort_indices(pc.replace_substring_regex(table["symbol"], f"^{GUARD}(.*)", r"\1")))
+    write_cells(table.slice(0, 0).to_pandas(), estimates)
     try:
         with estimates.open("ab") as file:
             csv.write_csv(table, file, csv.WriteOptions(include_header=False, quoting_style="none"))
     except pa.ArrowInvalid:
         # A cell needs quotes. pyarrow would put them around all cells, so the slower pandas takes over.
-        table.to_pandas().to_csv(estimates, index=False, lineterminator="\n")
+        write_cells(table.to_pandas(), estimates)
 
 
 def _cells(path: Path) -> pa.Table:
