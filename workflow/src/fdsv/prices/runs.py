@@ -16,7 +16,7 @@ from fdsv.prices.packing import as_lists, from_lists
 from fdsv.prices.rows import Block, Rows, read_only, stretches, taken
 from fdsv.prices.units import Ints, Mask
 
-_SAMPLED_SYMBOLS, _SAMPLED_ROWS = 8, 200
+_SAMPLED_SYMBOLS, _SAMPLED_ROWS = 8, 64
 _STEPS = " in steps"
 _TIMING = ("source", "start", "step", "length")
 

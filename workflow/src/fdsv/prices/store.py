@@ -120,7 +120,7 @@ class Store:
     ) -> Rows:
         """A row belongs to the stock that last held its ticker, and counts while it still holds it."""
         assert self._read_daily
-        ends = rows.time.min(), rows.time.max()
+        ends = (rows.time[0], rows.time[-1]) if rows.rising else (rows.time.min(), rows.time.max())
         calendar = calendar[calendar.around(*ends)]
         held = [self._read_daily(listing.key).rows.time for listing in listings]
         dates, holder = np.concatenate(held), np.repeat(np.arange(len(held)), [len(part) for part in held])

@@ -3,7 +3,7 @@
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import PurePath
 
 import numpy as np
@@ -22,6 +22,7 @@ from fdsv.prices.settings import PriceSettings
 from fdsv.prices.units import DAY, HOUR, Floats, Ints, Mask, as_date
 
 _LABEL = pa.dictionary(pa.int32(), pa.string())
+_DICTIONARY = pa.schema({"text": pa.string()})
 # How R, pandas, SAS and databases write an empty cell.
 _NO_TEXT = {"NA", "N/A", "<NA>", "NULL", "null", "None", "NaN", "nan", "\\N", "."}
 _BLANKS = pa.array(["", "NaT", "#N/A", "#N/A N/A", *_NO_TEXT])
@@ -234,13 +235,9 @@ def _labels(column: pa.Array, role: str) -> Labels:
         column = column.dictionary_encode()
     if column.null_count or not pa.types.is_dictionary(column.type):
         column = column.cast(pa.string()).fill_null("").dictionary_encode()
-    trimmed = pc.utf8_trim(column.dictionary.cast(pa.string()), " \t\xa0\ufeff\0")
-    texts = trimmed.to_numpy(zero_copy_only=False).tolist()
-    if not "".join(texts).isascii():
-        texts = [unicodedata.normalize("NFC", text) for text in texts]
-    if role not in ("symbol", "trading_symbol"):
-        # NA is a ticker, but no condition or suffix.
-        texts = ["" if text in _NO_TEXT else text for text in texts]
+    stored = pa.record_batch([column.dictionary.cast(pa.string())], _DICTIONARY).serialize().to_pybytes()
+    # NA is a ticker, but no condition or suffix.
+    texts = _tidied(stored, keep_na=role in ("symbol", "trading_symbol"))
     codes = column.indices.to_numpy()
     # A stored dictionary may list values that no row has.
     used = np.zeros(len(texts), bool)
@@ -252,3 +249,13 @@ def _labels(column: pa.Array, role: str) -> Labels:
     return _distinct(
         [text for text, kept in zip(texts, used, strict=True) if kept], (np.cumsum(used) - 1)[codes]
     )
+
+
+@lru_cache(maxsize=8)
+def _tidied(dictionary: bytes, keep_na: bool) -> list[str]:
+    """A dictionary's texts. It comes as bytes to be remembered, since many files may list the same stocks."""
+    column = pa.ipc.read_record_batch(pa.py_buffer(dictionary), _DICTIONARY).column(0)
+    texts: list[str] = pc.utf8_trim(column, " \t\xa0\ufeff\0").to_numpy(zero_copy_only=False).tolist()
+    if not "".join(texts).isascii():
+        texts = [unicodedata.normalize("NFC", text) for text in texts]
+    return texts if keep_na else ["" if text in _NO_TEXT else text for text in texts]
