@@ -1,5 +1,6 @@
 """One file of all the stocks: whether reading it uses a second core, and its memory at ten times the size."""
 
+import os
 import shutil
 from collections.abc import Iterator
 from pathlib import Path
@@ -13,8 +14,17 @@ from study import Run, run_workflow
 LAYOUTS = {"csv": ("one CSV file by symbol", 25), "parquet": ("one Parquet file by time", 100)}
 
 
+def drop_from_cache(prices: Path) -> None:
+    """Otherwise the first run would find a fresh file in memory, and a later one might need the disk."""
+    os.sync()
+    if hasattr(os, "posix_fadvise"):
+        with prices.open("rb") as file:
+            os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+
+
 def cleaned(folder: Path, stocks: int, cores: int) -> Run:
     shutil.rmtree(folder / "results", ignore_errors=True)
+    drop_from_cache(*(folder / "prices").iterdir())
     run = run_workflow(folder, "results/cleaning.csv", "--cores", str(cores), "--config", "prices=prices")
     if (folder / "results" / "cleaning.csv").read_text().count(",True,") != stocks:
         raise RuntimeError(f"Some of the prices in {folder} were not read and kept.")
