@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from fdsv.prices.rows import Block
+from fdsv.prices.rows import NO_PRICE, VOIDED, Block
 from fdsv.prices.spill import Spill, SpillWriter
 
 
@@ -87,6 +87,22 @@ def test_no_price_is_rounded_whatever_stands_before_it(tmp_path, packed, decimal
     closes = walks(decimals)
     closes[1, 100 : 100 + len(pairs)] = pairs
     assert_array_equal(stored_and_read(tmp_path, closes)[0], closes.ravel())
+
+
+@pytest.mark.parametrize("level", [0.5, 50], ids=["as a step", "kept whole"])
+@pytest.mark.parametrize("row", [0, 77])
+@pytest.mark.parametrize(
+    ("column", "code"), [("close", NO_PRICE), ("close", VOIDED), ("open", NO_PRICE), ("open", 0.01)]
+)
+def test_one_missing_price_is_noticed_when_the_rows_come_back(tmp_path, packed, level, row, column, code):
+    values = {name: np.full(1000, level, float) for name in ("open", "close")}
+    values[column][row] = code
+    with SpillWriter(tmp_path) as writer:
+        writer.add(0, Block(np.arange(1000), values, ["A"], np.zeros(1000, int)))
+    rows = Spill([tmp_path], [np.zeros(1, int)]).read("A").rows
+    assert rows.checked == (code > 0)
+    assert rows.all_priced == (column == "open")
+    assert rows.with_opens()[1] == ((column, code) == ("open", NO_PRICE))
 
 
 def test_blocks_that_are_packed_differently_come_back_together(tmp_path, packed):

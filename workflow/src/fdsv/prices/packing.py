@@ -35,24 +35,25 @@ def as_lists(
         mark = np.iinfo(steps.dtype).min
         _fill_steps(read_only(levels), mark, steps)
         # Runs are regrouped one by one, so each starts from a whole price.
-        starts = np.zeros(len(prices), bool)
-        starts[offsets[:-1]] = True
-        rows = np.flatnonzero(starts | (steps == mark))
-        steps[rows] = mark
-        kept = np.append(np.flatnonzero(starts[rows]), len(rows)).astype(np.int32)
-        whole = prices[rows if order is None else order[rows]]
+        steps[offsets[:-1]] = mark
+        rows = np.flatnonzero(steps == mark)
+        kept = np.searchsorted(rows, offsets).astype(np.int32)
+        whole = prices.take(rows if order is None else order.take(rows))
     else:
         steps, kept, whole = np.empty(0, np.int8), offsets, taken(prices, order)
     as_bytes = pa.ListArray.from_arrays(offsets * width, steps.view(np.int8))
     return as_bytes, pa.ListArray.from_arrays(kept, whole)
 
 
-def from_lists(steps: pa.ListArray, whole: pa.ListArray, length: Ints, places: Ints) -> Floats:
-    """The prices of all the runs. Each has `length` of them, and starts at its place in the result."""
+def from_lists(steps: pa.ListArray, whole: pa.ListArray, length: Ints, places: Ints) -> tuple[Floats, bool]:
+    """The prices of all the runs, and whether all are above 0.
+
+    Each run has `length` of them, and starts at its place in the result.
+    """
     as_bytes, listed = (read_only(lists.values.to_numpy()) for lists in (steps, whole))
     prices, widths = np.empty(length.sum()), np.diff(steps.offsets.to_numpy()) // length
-    _fill_prices(as_bytes, listed, widths, length, places, prices)
-    return prices
+    lowest = _fill_prices(as_bytes, listed, widths, length, places, prices)
+    return prices, bool(lowest > 0 and listed.min() > 0)
 
 
 def _best_width(prices: Floats, order: NDArray[Any] | None) -> int:
@@ -97,8 +98,9 @@ def _fill_steps(levels: Int32s, mark: int, steps: NDArray[Any]) -> None:
 @compiled
 def _fill_prices(
     steps: NDArray[np.int8], whole: Floats, widths: Ints, length: Ints, places: Ints, prices: Floats
-) -> None:
-    byte = count = level = 0
+) -> int:
+    """Returns the lowest level that a step reached, or 1 if none was lower."""
+    byte, count, level, lowest = 0, 0, 0, 1
     for run in range(len(length)):
         width, scale = widths[run], _SCALES[widths[run]]
         own, own_steps = prices[places[run] : places[run] + length[run]], steps[byte:]
@@ -112,5 +114,6 @@ def _fill_prices(
                 level, count = int(scaled if abs(scaled) <= _LARGEST else 0.0), count + 1
             else:
                 level += step
-                own[k] = level / scale
+                own[k], lowest = level / scale, min(lowest, level)
         byte += width * len(own)
+    return lowest

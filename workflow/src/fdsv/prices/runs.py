@@ -139,14 +139,14 @@ def decode(runs: pa.RecordBatch) -> Runs:
     _fill_times(start[order], step[order], length[order], time)
     in_order = bool((order[1:] > order[:-1]).all())
     lists = {name: runs[name] for name in runs.schema.names[len(_TIMING) :]}
-    values = {
-        name: from_lists(lists[name + _STEPS], own, length, places)
-        if name + _STEPS in lists
-        else (own if in_order else _take_lists(own, pa.array(order))).flatten().to_numpy()
-        for name, own in lists.items()
-        if not name.endswith(_STEPS)
-    }
-    return Runs(Rows(time, values), source[order], length[order])
+    values, checked = {}, True
+    for name, own in lists.items():
+        if name + _STEPS in lists:
+            values[name], positive = from_lists(lists[name + _STEPS], own, length, places)
+            checked &= positive
+        elif not name.endswith(_STEPS):
+            values[name] = (own if in_order else _take_lists(own, pa.array(order))).flatten().to_numpy()
+    return Runs(Rows(time, values, checked=checked), source[order], length[order])
 
 
 def _earliest_source_first(source: Ints, start: Ints) -> Ints:
