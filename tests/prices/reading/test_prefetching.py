@@ -4,6 +4,7 @@ import bz2
 import gc
 import gzip
 import lzma
+import os
 import zipfile
 
 import pyarrow as pa
@@ -11,7 +12,7 @@ import pytest
 
 import fdsv
 from fdsv.prices.batch import read_records, write_batch
-from fdsv.prices.reading import prefetching
+from fdsv.prices.reading import arrow_tables, prefetching
 from fdsv.prices.settings import PriceSettings
 
 
@@ -32,6 +33,22 @@ def test_each_file_comes_in_turn_with_its_own_bytes(cached_bytes, tmp_path, monk
     assert [(path.name, own if own is None else own.to_pybytes()) for path, own in found] == [
         *contents.items()
     ]
+
+
+def test_a_large_parquet_file_is_asked_for_as_it_is_read_even_if_the_system_refuses(tmp_path, monkeypatch):
+    asked, path = [], tmp_path / "A.parquet"
+
+    def refuse(_, start, *__):
+        asked.append(start)
+        raise OSError
+
+    monkeypatch.setattr(os, "posix_fadvise", refuse)
+    monkeypatch.setattr(arrow_tables, "_CHUNK_ROWS", 500)
+    fdsv.example_bars(30)[:2000].to_parquet(path)
+    with pa.OSFile(str(path)) as file:
+        chunks = arrow_tables.ParquetTable(file, 2**24).chunks({1: pa.float64()})
+        assert sum(map(len, chunks)) == 2000
+    assert asked == [path.stat().st_size * quarter // 4 for quarter in range(1, 5)]
 
 
 def test_a_files_memory_is_freed_without_the_garbage_collector(tmp_path):

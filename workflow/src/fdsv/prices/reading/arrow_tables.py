@@ -11,6 +11,7 @@ import pyarrow.parquet as pq
 
 from fdsv.prices.reading.column_names import TIME_ROLES, part_of, role_of
 from fdsv.prices.reading.polars_decoding import decoded_numbers
+from fdsv.prices.reading.prefetching import announce
 from fdsv.prices.reading.table import SAMPLE_ROWS, Chunk, NoRows, Table, check_width, too_large
 
 _CHUNK_ROWS = 2**20
@@ -24,6 +25,7 @@ class ParquetTable(Table):
     ) -> None:
         super().__init__()
         self._content = source if use_polars and isinstance(source, pa.Buffer) else None
+        self._on_disk = source if isinstance(source, pa.OSFile) else None
         # A buffer keeps a huge column out of memory, but would only copy what is there already.
         source, buffer_size = (
             (pa.BufferReader(source), 0) if isinstance(source, pa.Buffer) else (source, 2**22)
@@ -74,6 +76,8 @@ class ParquetTable(Table):
             }
             yield Chunk(columns, partial(_place, done))
             done += len(batch)
+            if self._on_disk:
+                announce(self._on_disk, done / file.metadata.num_rows)
 
     def _decoded_by_polars(self, numbers: list[int]) -> dict[str, pa.Array]:
         rows = self._file.metadata.num_rows

@@ -1,7 +1,7 @@
 """Decoding a Parquet file's times and numbers with Polars, which takes about half as long as pyarrow.
 
 Only the workflow's jobs do this. Once Polars has started its threads, it hangs in a forked process, which a
-user's own program may make. pyarrow remains the judge of each file: it takes over whenever Polars fails.
+user's own program may make. Whenever Polars fails, pyarrow takes over and names the fault.
 """
 
 import warnings

@@ -53,6 +53,14 @@ def read_ahead(blocks: Iterator[Block]) -> Iterator[Block]:
         yield block
 
 
+def announce(file: pa.OSFile, share_read: float) -> None:
+    """Have the system fetch what follows this share of a file. Its own look ahead is too short."""
+    if hasattr(os, "posix_fadvise"):
+        start = int(file.size() * share_read)
+        with suppress(OSError):
+            os.posix_fadvise(file.fileno(), start, _LARGEST_FILE, os.POSIX_FADV_WILLNEED)
+
+
 def is_small(path: Path, *suffixes: str) -> bool:
     return path.suffix in suffixes and path.is_file() and path.stat().st_size < _LARGEST_FILE
 
