@@ -22,7 +22,7 @@ CACHED_BYTES = 2**28
 
 _WORTH_A_THREAD = 10_000
 # Some blocks take much longer to store than others, and a short queue evens that out.
-_BLOCKS_AHEAD = 4
+_BLOCKS_AHEAD = 3
 
 _Result = TypeVar("_Result")
 
