@@ -9,7 +9,7 @@ from contextlib import suppress
 from functools import partial
 from itertools import chain, repeat
 from pathlib import Path
-from typing import TypeVar
+from typing import IO, TypeVar
 
 import pyarrow as pa
 
@@ -53,10 +53,10 @@ def read_ahead(blocks: Iterator[Block]) -> Iterator[Block]:
         yield block
 
 
-def announce(file: pa.OSFile, share_read: float) -> None:
+def announce(file: pa.OSFile | IO[bytes], share_read: float) -> None:
     """Have the system fetch what follows this share of a file. Its own look ahead is too short."""
     if hasattr(os, "posix_fadvise"):
-        start = int(file.size() * share_read)
+        start = int(os.fstat(file.fileno()).st_size * share_read)
         with suppress(OSError):
             os.posix_fadvise(file.fileno(), start, _LARGEST_FILE, os.POSIX_FADV_WILLNEED)
 
@@ -81,9 +81,9 @@ def prefetched(files: Iterable[Path]) -> Iterator[tuple[Path, pa.Buffer | None]]
                     with suppress(OSError):
                         return path, _content(path, size, os.O_DIRECT)
                 return path, _content(path, size, 0)
-            if path.is_file() and hasattr(os, "posix_fadvise"):
+            if path.is_file():
                 with path.open("rb") as file:
-                    os.posix_fadvise(file.fileno(), 0, _LARGEST_FILE, os.POSIX_FADV_WILLNEED)
+                    announce(file, 0)
         return path, None
 
     return in_advance((partial(fetch, path) for path in files), _FILES_AHEAD)
